@@ -176,9 +176,11 @@ void free_event_text(int index, char* text) {
 
 int on_event(int index, double time, double value, char* text, void* /*binary*/, int /*size*/, int /*mode*/,
              int /*library*/, void* user) {
+    // The text of a logic event is its level and its strength, such as "1s".
+    const bool floats = text != nullptr && text[0] != '\0' && text[1] == 'z';
     free_event_text(index, text);
     Recorder* recorder = static_cast<Library*>(user)->stream.recorder;
-    return recorder == nullptr ? 0 : guarded([&] { recorder->add_event(index, time, value); });
+    return recorder == nullptr ? 0 : guarded([&] { recorder->add_event(index, time, value, floats); });
 }
 
 bool plugin_is_loaded() {

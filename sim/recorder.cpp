@@ -1,6 +1,7 @@
 #include "linkspice/sim/recorder.hpp"
 
 #include "linkspice/core/error.hpp"
+#include "linkspice/core/quantity.hpp"
 #include "linkspice/core/text.hpp"
 
 #include <fmt/core.h>
@@ -68,12 +69,14 @@ Recording Recorder::finish(std::string origin, double stop, std::vector<std::str
     for (const AnalogNode& node : analog_) {
         recording.signals.push_back(node.signal);
     }
+    std::vector<std::string> lapses;
     for (EventNode& node : events_) {
         if (!node.signal) {
             continue;
         }
         if (std::isnan(node.value)) {
             node.value = 0;
+            node.without_level = false;
             if (is_probed(node.signal->info().name)) {
                 warnings.push_back(
                     fmt::format("node \"{}\" never has a known level; it is read as 0", node.signal->info().name));
@@ -82,6 +85,18 @@ Recording Recorder::finish(std::string origin, double stop, std::vector<std::str
         commit(node);
         node.signal->hold_until(std::max(stop, node.time));
         recording.signals.push_back(node.signal);
+        if (node.lapse) {
+            lapses.push_back(fmt::format("{} (from {})", node.signal->info().name, format_quantity(*node.lapse, "s")));
+        }
+    }
+    if (constexpr std::size_t most_named = 5; !lapses.empty()) {
+        const std::string others =
+            lapses.size() > most_named ? fmt::format(" and {} more", lapses.size() - most_named) : "";
+        lapses.resize(std::min(lapses.size(), most_named));
+        warnings.push_back(
+            fmt::format("the level is at times floating (z) or unknown on {}{}; the last driven level is "
+                        "recorded there",
+                        joined(lapses), others));
     }
     return recording;
 }

@@ -36,21 +36,27 @@ public:
         }
     }
 
-    void add_event(std::size_t index, double time, double value) {
+    /// A logic node keeps its last level while it is unknown or nothing drives it.
+    void add_event(std::size_t index, double time, double value, bool floats = false) {
         EventNode& node = events_[index];
-        const bool unknown = node.logic && value != 0 && value != 1;
         // After a rejected step ngspice 39 sends events again that it has sent before.
-        if (!node.signal || unknown || time < node.time) {
+        if (!node.signal || time < node.time) {
             return;
         }
         if (time > node.time && time > start_) {
             commit(node);
         }
+        node.without_level = node.logic && (floats || (value != 0 && value != 1));
+        if (!node.without_level) {
+            node.value = value;
+        } else if (time > start_) {
+            node.value = node.committed;
+        }
         node.time = time;
-        node.value = value;
     }
 
-    /// Ends every event signal at `stop`. Adds a warning for a probed node that never had a known level.
+    /// Ends every event signal at `stop`. Warns of the nodes that were without a level after they had one, and of a
+    /// probed node that never had one.
     Recording finish(std::string origin, double stop, std::vector<std::string>& warnings);
 
 private:
@@ -66,9 +72,14 @@ private:
         double time = 0;
         double value = NAN;
         double committed = NAN;
+        bool without_level = false;
+        std::optional<double> lapse; ///< When it first lost its level.
     };
 
     void commit(EventNode& node) const {
+        if (node.without_level && !std::isnan(node.value) && !node.lapse) {
+            node.lapse = node.time;
+        }
         if (node.value != node.committed && !std::isnan(node.value)) {
             node.signal->append_step(std::isnan(node.committed) ? start_ : node.time, node.value);
             node.committed = node.value;

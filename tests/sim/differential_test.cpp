@@ -22,7 +22,7 @@ protected:
             const std::vector<std::string> environment = write_generated_bench(folder, seed);
             const Comparison found = compare_with_plain_ngspice(folder.path() / "t.cir", GetParam(), environment);
             ++counts[found.kind];
-            EXPECT_TRUE(found.kind == Kind::same || found.kind == Kind::no_transient || found.kind == Kind::warned)
+            EXPECT_TRUE(found.kind != Kind::differs && found.kind != Kind::refused && found.kind != Kind::random)
                 << "seed " << seed << ": " << found.detail << '\n'
                 << read_whole_file(folder.path() / "t.cir");
         }
@@ -56,6 +56,29 @@ TEST_P(AgainstPlainNgspice, TheComparisonSeesAnotherCircuit) {
     const fs::path netlist = folder.write("t.cir", "t\nv1 in 0 1\nr1 in out 1k\nr2 out 0 1k\n.control\n"
                                                    "if $?sharedmode\nalter r2 1.001k\nend\ntran 1n 5n\n.endc\n.end\n");
     EXPECT_EQ(compare_with_plain_ngspice(netlist, GetParam()).kind, Kind::differs);
+}
+
+constexpr std::string_view tristate_buffer =
+    "t\nvd d 0 pulse(0 1 10n 1n 1n 19n 40n)\nve e 0 pulse(1 0 25n 1n 1n 34n 100n)\nain [d e] [data enable] sense\n"
+    ".model sense adc_bridge(in_low=0.5 in_high=0.5)\nabuffer data enable bus buffer\n.model buffer d_tristate\n"
+    ".tran 0.1n 80n\n";
+
+TEST_P(AgainstPlainNgspice, AFloatingNodeKeepsItsLastDrivenLevel) {
+    const ScratchFolder folder;
+    const fs::path netlist = folder.write("t.cir", fmt::format("{}.end\n", tristate_buffer));
+    const Comparison found = compare_with_plain_ngspice(netlist, GetParam());
+    EXPECT_EQ(found.kind, Kind::same) << found.detail;
+    EXPECT_NE(read_whole_file(folder.path() / "own/results.json").find("floating (z) or unknown on bus (from 27"),
+              std::string::npos);
+}
+
+TEST_P(AgainstPlainNgspice, TheComparisonSeesOtherEvents) {
+    const ScratchFolder folder;
+    const fs::path netlist = folder.write(
+        "t.cir", fmt::format("{}.control\nif $?sharedmode\naltermod buffer delay=1.01n\nend\nrun\n.endc\n.end\n",
+                             tristate_buffer));
+    const Comparison found = compare_with_plain_ngspice(netlist, GetParam());
+    EXPECT_NE(found.detail.find("bus does not become"), std::string::npos) << found.detail;
 }
 
 INSTANTIATE_TEST_SUITE_P(, AgainstPlainNgspice, testing::ValuesIn(releases()), release_name);
@@ -100,7 +123,7 @@ TEST_P(SlowAgainstPlainNgspice, TheExamplesOfTheNgspicePackage) {
         ++counts[found.kind];
         EXPECT_NE(found.kind, Kind::differs) << name << ": " << found.detail;
         if (found.kind != Kind::same && found.kind != Kind::differs) {
-            fmt::print("{}: {}\n", name, found.kind == Kind::no_transient ? "no transient" : found.detail);
+            fmt::print("{}: {}\n", name, found.detail);
         }
     }
     fmt::print("{} examples: {}\n", netlists.size(), counts_text(counts));

@@ -24,7 +24,8 @@ struct Comparison {
         /// sweep is not run, from whose last state plain ngspice starts.
         warned,
         random,       ///< Plain ngspice does not agree with itself.
-        no_transient, ///< Plain ngspice gives none within its time.
+        no_transient, ///< Plain ngspice rejects the netlist or gives up.
+        too_slow,     ///< Plain ngspice needs more than a few seconds.
         differs,      ///< Anything else.
     };
 
@@ -32,7 +33,8 @@ struct Comparison {
     std::string detail;
 };
 
-/// Compares the first transient, at every node outside the subcircuits. Both programs write into the netlist's folder.
+/// Compares the first transient, at every analog and event node outside the subcircuits. Both programs write into the
+/// netlist's folder.
 Comparison compare_with_plain_ngspice(const std::filesystem::path& netlist, const Release& release,
                                       const std::vector<std::string>& environment = {});
 
