@@ -19,6 +19,8 @@ namespace {
 using Keywords = std::set<std::string, std::less<>>;
 
 const Keywords loop_commands{"while", "dowhile", "repeat", "foreach"};
+/// Any of these closes any block.
+const Keywords end_commands{"end", "endif", "endwhile", "enddowhile", "endrepeat", "endforeach"};
 const Keywords analysis_commands{"op", "ac", "dc", "noise", "tf", "pz", "sens", "disto", "sp", "pss", "run"};
 /// They need a screen, or write files that runs side by side would overwrite.
 const Keywords output_commands{"plot",  "iplot",  "asciiplot", "gnuplot", "hardcopy", "trace",
@@ -35,7 +37,7 @@ constexpr std::string_view stop_mark = "linkspice_stop ";
 
 int depth_change(const Card& command) {
     const std::string keyword = command.keyword();
-    return keyword == "if" || loop_commands.contains(keyword) ? 1 : keyword == "end" ? -1 : 0;
+    return keyword == "if" || loop_commands.contains(keyword) ? 1 : end_commands.contains(keyword) ? -1 : 0;
 }
 
 bool is_transient_card(const Card& card) {
@@ -286,7 +288,8 @@ std::vector<const Card*> commands_left_out(const Netlist& netlist, std::optional
     std::vector<const Card*> left_out;
     for (std::size_t i = 0; i < netlist.script.size(); ++i) {
         const std::string keyword = netlist.script[i].keyword();
-        const bool is_frame = keyword == "end" || keyword == "else" || keyword == "quit" || keyword == "exit";
+        const bool is_frame =
+            end_commands.contains(keyword) || keyword == "else" || keyword == "quit" || keyword == "exit";
         const bool is_late = stop && i > *stop && !std::ranges::binary_search(follow_up, i);
         if (!is_frame && (is_late || dropped.contains(keyword))) {
             left_out.push_back(&netlist.script[i]);

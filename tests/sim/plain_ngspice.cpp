@@ -20,17 +20,26 @@ namespace {
 
 namespace fs = std::filesystem;
 
-bool script_simulates(const fs::path& netlist) {
+bool simulates(const std::string& line) {
+    std::string command = lower_case(trimmed(line)) + ' ';
+    command = trimmed(command.substr(command.starts_with("*#") ? 2 : 0));
+    const std::string word = command.substr(0, command.find_first_of(" \t;"));
+    return word == "tran" || word == "run";
+}
+
+/// Copies the netlist under a name in lower case, which `source` needs. ngspice keeps only the events of the last
+/// transient, so a script with several has `print_events` after each.
+void copy_for_plain_run(const fs::path& netlist, const std::string& print_events) {
     std::ifstream file(netlist);
+    std::string as_it_is;
+    std::string printing;
+    int transients = 0;
     for (std::string line; std::getline(file, line);) {
-        std::string command = lower_case(trimmed(line)) + ' ';
-        command = trimmed(command.substr(command.starts_with("*#") ? 2 : 0));
-        const std::string word = command.substr(0, command.find_first_of(" \t;"));
-        if (word == "tran" || word == "run" || word == "source") {
-            return true;
-        }
+        as_it_is += line + '\n';
+        printing += line + '\n' + (simulates(line) ? print_events : "");
+        transients += simulates(line) ? 1 : 0;
     }
-    return false;
+    std::ofstream(netlist.parent_path() / "plain_copy.cir") << (transients > 1 ? printing : as_it_is);
 }
 
 /// The first transient as the `ngspice` program gives it.
@@ -45,23 +54,26 @@ sim::Outcome run_plain(const fs::path& netlist, const Release& release, const st
                        const std::vector<std::string>& event_nodes) {
     constexpr int most_plots = 9;
     const fs::path folder = netlist.parent_path();
-    // `source` puts its file's name in lower case.
-    fs::copy_file(netlist, folder / "plain_copy.cir", fs::copy_options::overwrite_existing);
+    std::string print_events;
+    for (const std::string& node : event_nodes) {
+        print_events += fmt::format("set numdgt=15\necho events of {0}\neprint {0}\n", node);
+    }
+    copy_for_plain_run(netlist, print_events);
     std::string script = "*ng_script\nset num_threads=1\nset no_mem_check\n";
     for (const char* command : {"quit", "exit", "destroy", "gnuplot", "edit"}) {
         script += fmt::format("alias {} echo\n", command);
     }
-    script += fmt::format("source plain_copy.cir\n{}\nset filetype=binary\nunset appendwrite\n",
-                          script_simulates(netlist) ? "" : "run");
+    std::string find_first;
     for (int i = most_plots; i > 0; --i) {
-        script += fmt::format("setplot const\nsetplot tran{0}\nstrcmp other $curplot tran{0}\nif $other = 0\n"
-                              "set first = tran{0}\nend\n",
-                              i);
+        find_first += fmt::format("setplot const\nsetplot tran{0}\nstrcmp other $curplot tran{0}\nif $other = 0\n"
+                                  "set first = tran{0}\nend\n",
+                                  i);
     }
-    script += "if $?first\nsetplot $first\nwrite plain.raw\necho the first transient\nedisplay\nset numdgt=15\n";
-    for (const std::string& node : event_nodes) {
-        script += fmt::format("echo events of {0}\neprint {0}\n", node);
-    }
+    // As `ngspice -b` does, it runs the netlist's own analyses if the script has not.
+    script +=
+        fmt::format("source plain_copy.cir\n{0}if $?first = 0\nrun\nend\n{0}set filetype=binary\nunset appendwrite\n"
+                    "if $?first\nsetplot $first\nwrite plain.raw\necho the first transient\nedisplay\n{1}",
+                    find_first, print_events);
     std::ofstream(folder / "plain.script") << script << "end\nunalias quit\nquit\n";
     fs::remove(folder / "plain.raw");
     sim::Invocation invocation{
