@@ -55,6 +55,8 @@ Circuit::Circuit(Simulation simulation)
     if (std::ranges::all_of(netlist.cards, [](const Card& card) { return card.text.starts_with('.'); })) {
         refuse_script("the netlist has no parts; its first line is read as the title");
     }
+    library_.stream = {};
+    library_.messages.next_stage();
     setenv("LINKSPICE_REPORT_DRAWS", "1", 1);
     if (!simulation_.report_draws) {
         unsetenv("LINKSPICE_REPORT_DRAWS");

@@ -136,12 +136,12 @@ void Circuit::fail_transient() const {
         format_quantity(stream.reached.value_or(0), "s"), format_quantity(stream.stop, "s"), messages.quoted(&*deck_)));
 }
 
-Recording Circuit::run() {
+Recording Circuit::run(Watcher* watcher) {
     const Netlist& netlist = simulation_.netlist;
     Library::Stream& stream = library_.stream;
     Messages& messages = library_.messages;
     const Times given = times();
-    measures_ = own_measures(netlist, follow_up_);
+    measures_ = is_replaced_ ? std::vector<OwnMeasure>() : own_measures(netlist, follow_up_);
     for (const std::string& command : netlist.after_loading) {
         library_.command(command);
     }
@@ -153,6 +153,7 @@ Recording Circuit::run() {
 
     Recorder recorder(simulation_.probes, simulation_.also, given.start);
     stream.recorder = &recorder;
+    stream.watcher = watcher;
     stream.stop = given.stop;
     stream.uic = given.uic;
     const auto reached_end = [&] { return stream.reached.value_or(0) >= stream.stop * (1 - 1e-9); };
@@ -177,6 +178,7 @@ Recording Circuit::run() {
     }
     library_.listener = nullptr;
     stream.recorder = nullptr;
+    stream.watcher = nullptr;
     const bool stopped_itself = !reached_end() && stream.reached && !measures_.empty() && !library_.gave_up &&
                                 !messages.mention("simulation interrupted") && library_.expanded("$?autostop") == "1";
     if ((!reached_end() && !stopped_itself) || messages.mention("linkspice error:") ||

@@ -107,6 +107,13 @@ int on_vectors(pvecinfoall plot, int /*library*/, void* user) {
         if (recorder == nullptr && library.on_other_transient && std::string_view(plot->type).starts_with("tran")) {
             library.on_other_transient();
         }
+        if (library.stream.watcher != nullptr) {
+            std::vector<std::string> names;
+            for (const vecinfo* vector : std::span(plot->vecs, plot->veccount)) {
+                names.emplace_back(vector->vecname);
+            }
+            library.stream.watcher->begin(std::move(names));
+        }
         // They are named again when a paused transient resumes.
         const int count = recorder != nullptr && analog_names.empty() ? plot->veccount : 0;
         for (int i = 0; i < count; ++i) {
@@ -117,11 +124,23 @@ int on_vectors(pvecinfoall plot, int /*library*/, void* user) {
     });
 }
 
+void show_point(const vecvaluesall& point, Watcher& watcher) {
+    static std::vector<double> real;
+    static std::vector<double> imaginary;
+    real.clear();
+    imaginary.clear();
+    for (const vecvalues* vector : std::span(point.vecsa, point.veccount)) {
+        real.push_back(vector->creal);
+        imaginary.push_back(vector->cimag);
+    }
+    watcher.see(real, imaginary);
+}
+
 int on_point(pvecvaluesall point, int /*count*/, int /*library*/, void* user) {
     Library::Stream& stream = static_cast<Library*>(user)->stream;
     return guarded([&] {
         if (stream.recorder == nullptr) {
-            return;
+            return stream.watcher == nullptr ? void() : show_point(*point, *stream.watcher);
         }
         if (!stream.reached && stream.events_wait) {
             static_cast<Library*>(user)->send_events(true);
@@ -140,6 +159,9 @@ int on_point(pvecvaluesall point, int /*count*/, int /*library*/, void* user) {
         stream.reached = time;
         ++stream.points;
         report_progress(time / stream.stop);
+        if (stream.watcher != nullptr) {
+            show_point(*point, *stream.watcher);
+        }
     });
 }
 
@@ -322,6 +344,7 @@ void Library::command(std::string text) {
 }
 
 void Library::load(std::vector<std::string> lines) {
+    analog_names.clear();
     std::vector<char*> pointers(lines.size() + 1);
     std::transform(lines.begin(), lines.end(), pointers.begin(), [](std::string& line) { return line.data(); });
     calls.circuit(pointers.data());
@@ -347,11 +370,16 @@ void Library::send_events(bool wanted) {
 }
 
 std::optional<double> Library::quantity(const std::string& name) {
+    const std::vector<double> values = quantities(name);
+    return values.empty() ? std::nullopt : std::optional(values.front());
+}
+
+std::vector<double> Library::quantities(const std::string& name) {
     std::string text = name;
     const vector_info* vector = nullptr;
     last_line_of(*this, [&] { vector = calls.vector(text.data()); });
     const bool real = vector != nullptr && vector->v_length > 0 && vector->v_realdata != nullptr;
-    return real ? std::optional(vector->v_realdata[0]) : std::nullopt;
+    return real ? std::vector(vector->v_realdata, vector->v_realdata + vector->v_length) : std::vector<double>();
 }
 
 } // namespace linkspice::sim

@@ -2,6 +2,7 @@
 
 #include "linkspice/sim/messages.hpp"
 #include "linkspice/sim/recorder.hpp"
+#include "linkspice/sim/watcher.hpp"
 
 #include <functional>
 
@@ -23,6 +24,8 @@ public:
     std::string expanded(const std::string& word);
     /// A device's quantity such as `@r1[resistance]`; empty if the circuit has none of that name.
     std::optional<double> quantity(const std::string& name);
+    /// The same for one that is a list, such as `@v1[pwl]`.
+    std::vector<double> quantities(const std::string& name);
     std::vector<std::string> event_nodes();
     /// libngspice names the event nodes only once, so events are not asked for before the transient that is recorded.
     void send_events(bool wanted);
@@ -30,6 +33,7 @@ public:
     /// Where the points and events of an analysis go.
     struct Stream {
         Recorder* recorder = nullptr;
+        Watcher* watcher = nullptr;
         double stop = 1;
         bool only_first_point = false; ///< The job is then done, with an empty answer.
         bool uic = false;

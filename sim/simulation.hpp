@@ -5,9 +5,12 @@
 #include "linkspice/sim/deck.hpp"
 #include "linkspice/sim/messages.hpp"
 #include "linkspice/sim/own_measures.hpp"
+#include "linkspice/sim/parts.hpp"
 #include "linkspice/sim/recorder.hpp"
 #include "linkspice/sim/script.hpp"
+#include "linkspice/sim/watcher.hpp"
 
+#include <complex>
 #include <cstdint>
 #include <functional>
 
@@ -26,7 +29,17 @@ struct Simulation {
     bool needs_whole_run = true; ///< Else the option `autostop` may end it when the netlist's `.meas` lines are done.
 };
 
-/// A netlist that is loaded into ngspice. It lives in a job's process (workers.hpp), which can hold only one.
+/// The vectors of a small-signal analysis, with a row for each frequency.
+struct Sweep {
+    std::vector<std::string> names;
+    std::vector<std::vector<std::complex<double>>> rows;
+};
+
+/// The place of a node, or of a current such as "v1#branch", among the names that ngspice gives its vectors.
+std::optional<std::size_t> vector_index(std::span<const std::string> names, std::string_view node);
+
+/// A netlist that is loaded into ngspice. It lives in a job's or a worker's process (workers.hpp), where it takes the
+/// place of the one before. It runs one transient; a job that is forked from a worker can run it anew.
 class Circuit {
 public:
     /// Loads it and runs its script up to the first transient. Throws InputError, with ngspice's words, for a netlist
@@ -38,7 +51,7 @@ public:
 
     /// Throws SimulationError unless the transient reaches its stop time, and InputError for a missing node or a
     /// device's bad parameter.
-    Recording run();
+    Recording run(Watcher* watcher = nullptr);
     /// Does the same up to the first point, and there ends the job as done.
     void try_start();
 
@@ -58,6 +71,16 @@ public:
     };
     /// Of the transient that `run` runs. Throws InputError if they make none.
     [[nodiscard]] Times times() const;
+
+    /// Runs `alter` with this, such as "@v1[dc] = 1.2". Throws SimulationError if ngspice cannot.
+    void alter(const std::string& assignment);
+    /// Makes `run` run that transient, without the netlist's own measures.
+    void replace_transient(const Transient& transient, std::vector<Probe> probes);
+    std::vector<Part> parts();
+    /// A device's quantity, such as "@l1[inductance]" or "@v1[pwl]"; empty if it has none of that name.
+    std::vector<double> quantities(const std::string& name);
+    /// Runs an `ac` or `noise` command. Throws SimulationError if it fails.
+    Sweep sweep(const std::string& analysis);
 
 private:
     // circuit_loading.cpp
@@ -84,6 +107,7 @@ private:
     std::optional<ScriptStop> stop_;
     std::vector<std::size_t> follow_up_;
     std::vector<OwnMeasure> measures_;
+    bool is_replaced_ = false; ///< The transient is not the netlist's.
 };
 
 /// Starts libngspice in a worker ahead of its jobs, so that they need not.

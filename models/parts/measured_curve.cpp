@@ -1,6 +1,7 @@
 #include "linkspice/models/parts/measured_curve.hpp"
 
 #include "linkspice/core/error.hpp"
+#include "linkspice/models/parts/cubic_curve.hpp"
 
 #include <fmt/core.h>
 
@@ -33,6 +34,18 @@ MeasuredCurve MeasuredCurve::reciprocal(double offset) const {
         y = 1 / (y - offset);
     }
     return rates;
+}
+
+MeasuredCurve MeasuredCurve::smoothed() const {
+    MeasuredCurve fine;
+    if (!empty()) {
+        const CubicCurve curve(x_, y_);
+        fine.x_ = curve.fine_places();
+        for (const double x : fine.x_) {
+            fine.y_.push_back(curve.value(x));
+        }
+    }
+    return fine;
 }
 
 MeasuredCurve::Point MeasuredCurve::at(double x) const {

@@ -19,6 +19,9 @@ public:
     /// The curve through 1 / (y - `offset`). A delay goes as one over a current, so it is its rate that is straight.
     [[nodiscard]] MeasuredCurve reciprocal(double offset = 0) const;
 
+    /// Short lines along the CubicCurve through the points.
+    [[nodiscard]] MeasuredCurve smoothed() const;
+
     [[nodiscard]] bool empty() const { return x_.empty(); }
     [[nodiscard]] Point at(double x) const;
     /// Rising.

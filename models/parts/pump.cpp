@@ -20,6 +20,10 @@ void Pump::prepare(const Randomness& random) {
     if (!table_v_().empty() && !tabulated) {
         throw InputError(table_v_.name + " needs table_up or table_dn");
     }
+    charges_ = {MeasuredCurve(table_width_, table_charge_up_), MeasuredCurve(table_width_, table_charge_dn_)};
+    if (!table_width_().empty() && charges_[up].empty() && charges_[dn].empty()) {
+        throw InputError("table_width needs table_charge_up or table_charge_dn");
+    }
     scale_ = {std::max(1 + random.mismatch("up current", mismatch_), 0.0),
               std::max(1 + random.mismatch("down current", mismatch_), 0.0)};
     nominal_ = {scale_[up] * i_up_, scale_[dn] * (i_dn_.given ? i_dn_ : i_up_)};
@@ -33,12 +37,13 @@ double Pump::operate(Switches& switches, const Input& up_input, const Input& dn_
     for (const Side side : sides) {
         Switch& source = switches[side];
         if (!(side == up ? up_input : dn_input).high()) {
+            const double width = host.now - source.conducts_from;
             if (source.on) {
-                charge += side == up ? charge_up_() : -charge_dn_;
+                const double tabulated = charges_[side].empty() ? 0 : charges_[side].at(width).value;
+                charge += side == up ? charge_up_ + tabulated : -charge_dn_ - tabulated;
             }
             if (source.on && noise_ > 0) {
                 // A one-sided density S, integrated for a time t, has the variance S t / 2.
-                const double width = host.now - source.conducts_from;
                 charge += noise_ * std::sqrt(width / 2) * draws_[side].normal(source.pulses++);
             }
             source.conducts_from = std::numeric_limits<double>::infinity();

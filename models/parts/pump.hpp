@@ -53,10 +53,14 @@ private:
     List table_v_{"table_v", "V", any_value, "output voltages of the current tables"};
     List table_up_{"table_up", "A", any_value, "up currents at those voltages, used in place of `i_up`"};
     List table_dn_{"table_dn", "A", any_value, "down currents at those voltages, used in place of `i_dn`"};
+    List table_width_{"table_width", "s", at_least(0), "pulse widths of the charge tables"};
+    List table_charge_up_{"table_charge_up", "C", any_value, "added to `charge_up` at those widths"};
+    List table_charge_dn_{"table_charge_dn", "C", any_value, "added to `charge_dn` at those widths"};
     Parameter<double> noise_{"noise", 0, "A/√Hz", at_least(0), "white noise of each source while it conducts"};
     Parameter<double> mismatch_{"mismatch", 0, "", from_to(0, 0.25), "relative sigma of each source of an instance"};
 
     std::array<MeasuredCurve, 2> tables_;
+    std::array<MeasuredCurve, 2> charges_;
     std::array<double, 2> scale_{};
     std::array<double, 2> nominal_{};
     std::array<RandomStream, 2> draws_;

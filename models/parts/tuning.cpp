@@ -15,6 +15,7 @@ void Tuning::prepare(const Randomness& random) {
         throw InputError("table_v needs table_f");
     }
     table_ = MeasuredCurve(table_v_, table_f_);
+    table_ = smooth_ ? table_.smoothed() : table_;
     scale_ = std::max(1 + random.mismatch("frequency", mismatch_), 0.01);
 
     corners_ = table_.corners();
@@ -29,6 +30,7 @@ void Tuning::prepare(const Randomness& random) {
             }
         }
     }
+    std::ranges::sort(corners_);
 }
 
 MeasuredCurve::Point Tuning::at(double volts, double shift) const {
@@ -42,11 +44,10 @@ MeasuredCurve::Point Tuning::at(double volts, double shift) const {
 }
 
 double Tuning::distance_to_corner(double volts) const {
-    double distance = std::numeric_limits<double>::infinity();
-    for (const double corner : corners_) {
-        distance = std::min(distance, std::abs(corner - volts));
-    }
-    return distance;
+    constexpr double none = std::numeric_limits<double>::infinity();
+    const auto above = std::ranges::lower_bound(corners_, volts);
+    return std::min(above == corners_.end() ? none : *above - volts,
+                    above == corners_.begin() ? none : volts - *std::prev(above));
 }
 
 } // namespace linkspice::models

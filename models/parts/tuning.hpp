@@ -23,10 +23,11 @@ private:
     Parameter<double> f_max_{"f_max", 1e12, "Hz", above(0), "highest frequency"};
     List table_v_{"table_v", "V", any_value, "control voltages of a tuning table, used in place of `f0` and `kvco`"};
     List table_f_{"table_f", "Hz", at_least(0), "frequencies at `table_v`; level beyond its ends"};
+    Flag smooth_{"smooth", false, "joins the table's points by a smooth curve, not by straight lines"};
     Parameter<double> mismatch_{"mismatch", 0, "", from_to(0, 0.25), "relative sigma of an instance's frequency"};
 
     MeasuredCurve table_;
-    std::vector<double> corners_;
+    std::vector<double> corners_; ///< Rising.
     double scale_ = 1;
 };
 

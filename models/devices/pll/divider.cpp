@@ -16,11 +16,13 @@ struct Divider : Device {
                          "of the delta-sigma modulator that makes `fraction`"};
     Parameter<double> delay{"delay", 1e-12, "s", at_least(0), "from `in` to `out`; if not set, 6 `jitter` at least"};
     Parameter<double> jitter{"jitter", 0, "s", at_least(0), "rms of each output edge, which does not accumulate"};
+    Parameter<double> f_max{"f_max", 1e15, "Hz", above(0), "a rising `in` that comes sooner than this allows is lost"};
     Randomness random;
 
     struct State {
         int ratio; ///< Of the present output cycle.
         int count;
+        double ready_at; ///< For the next rising input.
         std::uint64_t edges;
         DeltaSigma modulator;
     };
@@ -37,7 +39,8 @@ struct Divider : Device {
     }
 
     void on_event(State& state) {
-        if (in.rose()) {
+        if (in.rose() && now() >= state.ready_at) {
+            state.ready_at = f_max.given ? now() + 1 / f_max : 0;
             if (++state.count >= state.ratio) {
                 state.ratio = n + (fraction > 0 ? state.modulator.next(fraction, order) : 0);
                 state.count = 0;

@@ -10,6 +10,7 @@ struct Pfd : Device {
     Output dn{"dn", "set by a rising `fb`"};
 
     Parameter<double> delay{"delay", 1e-12, "s", at_least(0), "from an input to its output"};
+    Parameter<double> fall_delay{"fall_delay", 1e-12, "s", at_least(0), "to an output's fall; `delay` if not set"};
     Parameter<double> reset_delay{"reset_delay", 1e-12, "s", at_least(0), "time that both outputs stay high"};
     Parameter<double> recovery{"recovery", 0, "s", at_least(0), "time after the reset in which edges are still lost"};
     Parameter<int> ignore{"ignore", 0, "", at_least(0), "rising edges of `ref` to ignore at the start; 1 in a DLL"};
@@ -41,8 +42,8 @@ struct Pfd : Device {
                 }
             }
         }
-        up.set(state.up, delay);
-        dn.set(state.dn, delay);
+        up.set(state.up, state.up || !fall_delay.given ? delay : fall_delay);
+        dn.set(state.dn, state.dn || !fall_delay.given ? delay : fall_delay);
     }
 };
 
@@ -52,7 +53,9 @@ const RegisteredDevice<Pfd> pfd{
     "fall together, so their widths differ by the phase error. An edge that comes within `reset_delay` + `recovery` of "
     "the one that started the reset is lost. That is the blind zone: it reverses the output for a phase error that "
     "near "
-    "a whole period."};
+    "a whole period.\n\n"
+    "With a `reset_delay` of 0 the outputs never overlap: only the leading input gives a pulse. A `fall_delay` below "
+    "`delay` then leaves a dead zone of the difference."};
 
 } // namespace
 } // namespace linkspice::models

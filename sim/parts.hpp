@@ -1,0 +1,26 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace linkspice::sim {
+
+/// An element of the circuit that ngspice has built, with the subcircuits expanded.
+struct Part {
+    std::string name;               ///< As ngspice knows it: "m.x1.x2.m1".
+    std::vector<std::string> nodes; ///< Those through which its current flows, such as "x1.tail" or "0".
+    std::string text;               ///< The start of its line.
+
+    [[nodiscard]] char letter() const { return name.front(); }
+    /// "x1.x2.m1"
+    [[nodiscard]] std::string path() const { return name.substr(name.size() > 2 && name[1] == '.' ? 2 : 0); }
+    /// Whether it sets the voltage between its two nodes.
+    [[nodiscard]] bool sets_voltage() const;
+};
+
+/// From a line of `listing expand`. Empty for one that is no element.
+std::optional<Part> listed_part(std::string_view line);
+
+} // namespace linkspice::sim
