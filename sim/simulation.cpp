@@ -24,17 +24,22 @@ Value simulate(const Simulation& simulation, const std::function<Value(const Rec
 }
 
 Recording simulate(const Simulation& simulation) {
-    const Value signals = simulate(simulation, [](const Recording& recording) {
-        Value list = Value::list();
-        for (const SignalPointer& signal : recording.signals) {
-            std::vector<double> time(signal->size());
-            std::vector<double> value(signal->size());
-            signal->read(0, time, value);
-            const SignalInfo& info = signal->info();
-            list.push_back(Value::list({info.name, info.unit, static_cast<int>(info.kind), time, value}));
-        }
-        return list;
-    });
+    return restored_recording(simulate(simulation, stored_recording), simulation.netlist.origin);
+}
+
+Value stored_recording(const Recording& recording) {
+    Value list = Value::list();
+    for (const SignalPointer& signal : recording.signals) {
+        std::vector<double> time(signal->size());
+        std::vector<double> value(signal->size());
+        signal->read(0, time, value);
+        const SignalInfo& info = signal->info();
+        list.push_back(Value::list({info.name, info.unit, static_cast<int>(info.kind), time, value}));
+    }
+    return list;
+}
+
+Recording restored_recording(const Value& stored, const std::string& origin) {
     const auto numbers = [](const Value& list) {
         std::vector<double> all;
         for (const Value& item : list.items()) {
@@ -42,8 +47,8 @@ Recording simulate(const Simulation& simulation) {
         }
         return all;
     };
-    Recording recording{simulation.netlist.origin};
-    for (const Value& signal : signals.items()) {
+    Recording recording{origin};
+    for (const Value& signal : stored.items()) {
         const auto kind = static_cast<SignalKind>(static_cast<int>(signal[2].number()));
         recording.signals.push_back(
             make_signal({signal[0].text(), signal[1].text(), kind}, numbers(signal[3]), numbers(signal[4])));

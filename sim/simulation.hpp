@@ -119,6 +119,10 @@ Value simulate(const Simulation& simulation, const std::function<Value(const Rec
 /// The same, but copies the signals into this process's memory.
 Recording simulate(const Simulation& simulation);
 
+/// A recording as it travels between processes; and back.
+Value stored_recording(const Recording& recording);
+Recording restored_recording(const Value& stored, const std::string& origin);
+
 /// The release of libngspice, such as "39". Throws SimulationError if it or the plugin cannot be loaded.
 std::string library_version();
 

@@ -12,6 +12,10 @@ struct CalibrationRequest {
     std::filesystem::path card_copy;  ///< A further place for the card, which is written only if every block works.
     std::optional<std::size_t> jobs;  ///< By default one for each core.
     std::function<void(const std::string&)> announce = [](const std::string& /*block*/) {};
+    std::optional<double> time_limit; ///< Seconds for each simulation, in place of the file's.
+    bool show_progress = false;
+    bool overwrite = false;       ///< Simulates anew what the folder has stored.
+    bool transistor_loop = false; ///< Also runs a stretch of the file's loop in transistors.
 };
 
 struct CalibrationFolder {
@@ -20,7 +24,8 @@ struct CalibrationFolder {
     std::filesystem::path card;
 };
 
-/// Calibrates, and writes the card and the report. Before it simulates, it throws InputError if that would replace a
+/// Calibrates, and writes the card, the report and the study of a loop. What was simulated is stored in the folder, and
+/// not simulated again. Before it simulates, it throws InputError if that would replace a
 /// file that no calibration wrote.
 CalibrationFolder calibrate_into_folder(const CalibrationRequest& request);
 

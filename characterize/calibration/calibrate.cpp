@@ -1,6 +1,8 @@
 #include "linkspice/characterize/calibration/calibrate.hpp"
 
-#include "linkspice/characterize/calibration/fit.hpp"
+#include "linkspice/characterize/calibration/codes.hpp"
+#include "linkspice/characterize/calibration/judgement.hpp"
+#include "linkspice/characterize/calibration/loop/loop.hpp"
 #include "linkspice/core/error.hpp"
 #include "linkspice/core/quantity.hpp"
 #include "linkspice/core/text.hpp"
@@ -8,169 +10,231 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cmath>
 
 namespace linkspice::characterize {
 namespace {
 
-constexpr std::string_view card_heading = "* Written by linkspice calibrate";
-
-/// The largest relative error; infinite if model or transistors did not work at one of the settings.
-double worst_error(const Comparison& comparison) {
-    double worst = 0;
-    for (std::size_t i = 0; i < comparison.settings.size(); ++i) {
-        const double error = relative_error(comparison.model[i], comparison.transistors[i], comparison.floor);
-        worst = std::isnan(error) ? INFINITY : std::max(worst, std::abs(error));
-    }
-    return worst;
-}
-
-/// Through the model's simulated points and, if it is a table, through those that it is made of.
-Series model_line(const Comparison& comparison) {
-    std::map<double, double> points;
-    for (std::size_t i = 0; i < comparison.settings.size(); ++i) {
-        points[comparison.settings[i]] = comparison.model[i];
-    }
-    for (std::size_t i = 0; comparison.fitted.x.size() > 2 && i < comparison.fitted.x.size(); ++i) {
-        points[comparison.fitted.x[i]] = comparison.fitted.y[i];
-    }
-    Series line{.name = "model"};
-    for (const auto& point : points) {
-        line.x.push_back(point.first);
-        line.y.push_back(point.second);
-    }
-    return line;
-}
-
-Plot overlay_of(const Comparison& comparison) {
-    constexpr Series::Style points = Series::Style::points;
-    return {.title = comparison.title,
-            .x = comparison.x,
-            .y = comparison.y,
-            .series = {model_line(comparison),
-                       {"transistors, outside the fit", comparison.settings, comparison.transistors, points},
-                       {"transistors, in the fit", comparison.fitted.x, comparison.fitted.y, points}},
-            .caption = fmt::format("The model is off by up to {:.2f}%{}.", 100 * worst_error(comparison),
-                                   comparison.binds ? "" : "; this is not held to the tolerance")};
-}
-
-void add_rows(Table& table, const Comparison& comparison) {
-    const auto shown = [](double value, const Axis& axis) {
-        return std::isnan(value) ? Value() : Value(format_quantity(value, axis.unit));
-    };
-    for (std::size_t i = 0; i < comparison.settings.size(); ++i) {
-        const double error = relative_error(comparison.model[i], comparison.transistors[i], comparison.floor);
-        table.rows.push_back({comparison.title, shown(comparison.settings[i], comparison.x),
-                              shown(comparison.transistors[i], comparison.y), shown(comparison.model[i], comparison.y),
-                              std::round(1e4 * error) / 100});
-    }
-}
-
-Value record_of(const Comparison& comparison) {
-    return Value::record({{"title", comparison.title},
-                          {"held_to_tolerance", comparison.binds},
-                          {"worst_error_percent", 100 * worst_error(comparison)},
-                          {"setting_unit", comparison.x.unit},
-                          {"unit", comparison.y.unit},
-                          {"fitted_settings", comparison.fitted.x},
-                          {"fitted", comparison.fitted.y},
-                          {"settings", comparison.settings},
-                          {"transistors", comparison.transistors},
-                          {"model", comparison.model}});
-}
-
-Fit fit_or_failure(const Workbench& bench) {
+Fit fit_or_failure(const std::function<Fit()>& fit) {
     try {
-        return bench.block().kind->fit(bench);
+        return fit();
     } catch (const SimulationError& error) {
         return {.failure = fmt::format("could not be simulated: {}", error.what()), .simulated = false};
     }
 }
 
-/// Completes the fit's result, and returns its record for the JSON.
-Value judge(Fit& fit, double tolerance) {
-    Result& result = fit.result;
-    double worst = 0;
-    Value checks = Value::list();
-    Table table{"Points outside the fit", {"check", "at", "transistors", "model", "error_percent"}, {}, false};
-    for (const Comparison& comparison : fit.comparisons) {
-        worst = comparison.binds ? std::max(worst, worst_error(comparison)) : worst;
-        result.plots.push_back(overlay_of(comparison));
-        checks.push_back(record_of(comparison));
-        add_rows(table, comparison);
+/// Says what supply the block had, since a corner's is no more than an offer.
+void report_supply(Fit& fit, const Block& block, double supply) {
+    std::vector<std::string> own;
+    for (const auto& [name, volts] : block.subject.own_sources) {
+        if (volts >= 0.75 * supply) {
+            own.push_back(fmt::format("{} at {}", name, format_quantity(volts, "V")));
+        }
     }
-    if (!table.rows.empty()) {
-        result.tables.push_back(std::move(table));
-    }
-    result.passed = fit.failure.empty() && worst <= tolerance;
-    if (!fit.failure.empty()) {
-        result.verdict = "The block " + fit.failure + ".";
-        result.warnings.push_back(fit.failure);
-    } else if (std::isinf(worst)) {
-        result.verdict = "The block or its model does not work at a point between those of the fit.";
-        result.warnings.push_back(result.verdict);
+    const std::string sources = own.empty() ? "" : "; it has a source of its own, " + joined(own);
+    if (takes_supply(block)) {
+        fit.result.set("supply_v", supply);
+        if (!own.empty()) {
+            fit.result.warnings.push_back("the corner's supply may not reach all of it" + sources);
+        }
     } else {
-        result.verdict =
-            fmt::format("At points outside the fit the model is off by up to {:.2f}%, and {:g}% is allowed.",
-                        100 * worst, 100 * tolerance);
+        fit.result.unmeasured({"supply_v"},
+                              "nothing in it is on a pin with the role vdd, so no corner's supply is applied to it" +
+                                  sources);
     }
-    Value record = result.values;
-    record.set("status", fit.failure.empty() ? (*result.passed ? "ok" : "outside tolerance") : fit.failure);
-    record.set("worst_error_percent", fit.failure.empty() ? Value(100 * worst) : Value());
-    record.set("checks", checks);
-    return record;
+}
+
+/// The work of one corner.
+class CornerRun {
+public:
+    CornerRun(const Plan& plan, const Corner& corner, std::shared_ptr<Session> session, Calibration& calibration)
+        : plan_(plan), corner_(corner), session_(std::move(session)), calibration_(calibration) {}
+
+    void fit_blocks() {
+        // A pump needs its detector's model, and a loop's pump the voltage at which its VCO locks.
+        for (const bool pumps : {false, true}) {
+            for (const Block& block : plan_.blocks) {
+                if ((block.kind->name == "pump") == pumps) {
+                    fit_block(block);
+                }
+            }
+        }
+        std::map<std::string, std::vector<const Result*>> families;
+        for (const Block& block : plan_.blocks) {
+            Fit& fit = fitted_.at(block.name).fit;
+            calibration_.card += fmt::format("\n* {}{}\n", subject_of(block),
+                                             fit.failure.empty() ? "" : " did not work, and has no model");
+            if (fit.failure.empty()) {
+                calibration_.card += fit.model->text();
+                for (const ModelCard& variant : fit.variants) {
+                    calibration_.card += variant.text();
+                }
+                calibration_.card += fit.card;
+            }
+            blocks_.set(block.name, conclude(fit, block.name,
+                                             fmt::format("{}, from {}", block.kind->name, subject_of(block)), "block"));
+            if (block.code && block.kind->name == "vco") {
+                families[block.family].push_back(&fit.result);
+            }
+        }
+        for (const auto& [family, bands] : families) {
+            warn_of_gaps_between_bands(title_of(family), bands, calibration_.result);
+        }
+    }
+
+    std::optional<ClosedLoop> close(bool in_transistors) {
+        session_->running().announce(title_of(in_transistors ? "the loop, in transistors too," : "the loop"));
+        ClosedLoop closed;
+        Fit fit = fit_or_failure([&] {
+            return close_loop({plan_, corner_, session_, fitted_}, in_transistors, closed);
+        });
+        calibration_.card += fit.card.empty() ? "" : "\n* The loop\n" + fit.card;
+        loop_ = conclude(fit, "loop", "of the models and the filter", "loop");
+        return fit.card.empty() ? std::nullopt : std::optional(closed);
+    }
+
+    [[nodiscard]] Value record(double temperature) const {
+        Value all = Value::record({{"name", corner_.name.empty() ? Value() : Value(corner_.name)},
+                                   {"supply_v", corner_.supply},
+                                   {"temperature", temperature},
+                                   {"blocks", blocks_}});
+        if (plan_.loop) {
+            all.set("loop", loop_);
+        }
+        return all;
+    }
+
+    std::vector<std::string> failed;
+
+private:
+    [[nodiscard]] std::string title_of(const std::string& name) const {
+        return name + (corner_.name.empty() ? "" : " at " + corner_.name);
+    }
+
+    static std::string subject_of(const Block& block) {
+        return (block.subject.definition.empty() ? block.subject.subcircuit : "the netlist's own circuit") +
+               (block.code ? fmt::format(" at code {}", *block.code) : "");
+    }
+
+    void fit_block(const Block& planned) {
+        session_->running().announce(title_of(planned.name));
+        FittedBlock& entry = fitted_.emplace(planned.name, FittedBlock{planned}).first->second;
+        Block& block = entry.block;
+        if (plan_.loop) {
+            suit_to_loop(block, *plan_.loop, fitted_);
+        }
+        const FittedBlock* driver = block.kind->name == "pump" && block.options.given("driven_by")
+                                        ? &fitted_.at(lower_case(block.options.text("driven_by")))
+                                        : nullptr;
+        if (driver != nullptr && !driver->fit.failure.empty()) {
+            entry.fit = {.failure = fmt::format("is driven by {}, which has no model", driver->block.name)};
+            return;
+        }
+        entry.fit = fit_or_failure([&] {
+            Workbench bench(plan_, block, corner_, session_);
+            bench.driver = driver != nullptr ? &driver->block : nullptr;
+            bench.driver_fit = driver != nullptr ? &driver->fit : nullptr;
+            return block.kind->fit(bench);
+        });
+        if (entry.fit.failure.empty()) {
+            report_supply(entry.fit, block, corner_.supply);
+        }
+    }
+
+    Value conclude(Fit& fit, const std::string& name, const std::string& origin, const std::string& subject) {
+        Value record = judge(fit, plan_.tolerance, subject);
+        calibration_.complete = calibration_.complete && fit.failure.empty();
+        calibration_.simulated = calibration_.simulated && fit.simulated;
+        for (const std::string& warning : fit.result.warnings) {
+            calibration_.result.warnings.push_back(fmt::format("{}: {}", title_of(name), warning));
+        }
+        if (!fit.result.passed.value_or(false)) {
+            failed.push_back(title_of(name));
+        }
+        Result& section = calibration_.result.sections.emplace_back(fit.result);
+        section.warnings.clear();
+        section.title = fmt::format("{} ({})", title_of(name), origin);
+        return record;
+    }
+
+    const Plan& plan_;
+    const Corner& corner_;
+    std::shared_ptr<Session> session_;
+    Calibration& calibration_;
+    FittedBlocks fitted_;
+    Value blocks_ = Value::record();
+    Value loop_;
+};
+
+/// The largest error of any check, and where it is.
+std::string worst_check(const Value& corners) {
+    double worst = -1;
+    std::string sentence;
+    for (const Value& corner : corners.items()) {
+        Value all = corner["blocks"];
+        if (const Value* loop = corner.find("loop")) {
+            all.set("the loop", *loop);
+        }
+        for (const std::string& name : all.keys()) {
+            for (const Value& check : all[name]["checks"].items()) {
+                const Value& error = check["worst_error_percent"];
+                if (!error.is_null() && error.number() > worst) {
+                    worst = error.number();
+                    sentence = fmt::format(
+                        " The worst of all checks is {:.2f}% ({}{}: {}{}).", worst, name,
+                        corner["name"].is_null() ? "" : " at " + corner["name"].text(), check["title"].text(),
+                        check["held_to_tolerance"].truth() ? "" : ", which is not held to the tolerance");
+                }
+            }
+        }
+    }
+    return sentence;
 }
 
 } // namespace
 
-Calibration calibrate(const Plan& plan, std::size_t jobs, const std::function<void(const std::string&)>& announce) {
-    Calibration calibration{.card = fmt::format("{}. Run that again rather than edit this file.\n", card_heading)};
+Calibration calibrate(const Plan& plan, const Running& running, bool transistor_loop) {
+    Calibration calibration{.card =
+                                fmt::format("*{}. Run that again rather than edit this file.\n", calibration_heading)};
+    const auto session = std::make_shared<Session>(running);
     Result& result = calibration.result;
     result.title = "Calibration of " + plan.file.filename().string();
     result.show_values = false;
     Value corners = Value::list();
     std::vector<std::string> failed;
+    std::vector<ClosedLoop> loops;
     for (const Corner& corner : plan.corners) {
         const double temperature = sim::temperature_of(definitions_at(plan.netlist, corner));
         calibration.card += corner.name.empty() ? "" : fmt::format("\n.lib {}", corner.name);
         calibration.card += fmt::format("\n* Supply {:g} V, {:g} C\n", corner.supply, temperature);
-        Value blocks = Value::record();
-        for (const Block& block : plan.blocks) {
-            const std::string title = block.name + (corner.name.empty() ? "" : " at " + corner.name);
-            announce(title);
-            Fit fit = fit_or_failure(Workbench(plan, block, corner, jobs));
-            blocks.set(block.name, judge(fit, plan.tolerance));
-            calibration.complete = calibration.complete && fit.failure.empty();
-            calibration.simulated = calibration.simulated && fit.simulated;
-            calibration.card += fmt::format("\n* {}{}\n{}", block.subject.subcircuit,
-                                            fit.failure.empty() ? "" : " did not work, and has no model", fit.card);
-            for (const std::string& warning : fit.result.warnings) {
-                result.warnings.push_back(fmt::format("{}: {}", title, warning));
-            }
-            if (!fit.result.passed.value_or(false)) {
-                failed.push_back(title);
-            }
-            fit.result.warnings.clear();
-            fit.result.title = fmt::format("{} ({}, from {})", title, block.kind->name, block.subject.subcircuit);
-            result.sections.push_back(std::move(fit.result));
+        CornerRun run(plan, corner, session, calibration);
+        run.fit_blocks();
+        if (const std::optional<ClosedLoop> closed = plan.loop ? run.close(transistor_loop) : std::nullopt) {
+            loops.push_back(*closed);
         }
         calibration.card += corner.name.empty() ? "" : fmt::format(".endl {}\n", corner.name);
-        corners.push_back(Value::record({{"name", corner.name.empty() ? Value() : Value(corner.name)},
-                                         {"supply_v", corner.supply},
-                                         {"temperature", temperature},
-                                         {"blocks", blocks}}));
+        corners.push_back(run.record(temperature));
+        failed.insert(failed.end(), run.failed.begin(), run.failed.end());
     }
+    if (!loops.empty()) {
+        calibration.loop_files = loop_files(plan, loops);
+    }
+    calibration.resumed = session->resumed();
     result.passed = failed.empty();
-    result.verdict = failed.empty()
-                         ? fmt::format("Every model is within {:g}% of its transistors.", 100 * plan.tolerance)
-                         : fmt::format("No model, or one outside the tolerance, for {}.", joined(failed));
+    result.verdict =
+        (failed.empty() ? fmt::format("Every model is within {:g}% of its transistors.", 100 * plan.tolerance)
+                        : fmt::format("No model, or one outside the tolerance, for {}.", joined(failed))) +
+        worst_check(corners);
     result.set("passed", failed.empty());
     result.set("corners", corners);
     return calibration;
 }
 
+Calibration calibrate(const Plan& plan, std::size_t jobs, const std::function<void(const std::string&)>& announce) {
+    return calibrate(plan, {.jobs = jobs, .announce = announce});
+}
+
 bool is_calibration_card(std::string_view text) {
-    return text.starts_with(card_heading);
+    return !text.empty() && text.substr(1).starts_with(calibration_heading);
 }
 
 } // namespace linkspice::characterize

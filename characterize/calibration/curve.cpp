@@ -1,8 +1,10 @@
 #include "linkspice/characterize/calibration/curve.hpp"
 
+#include "linkspice/analysis/loop/margins.hpp"
+#include "linkspice/models/parts/cubic_curve.hpp"
+
 #include <algorithm>
 #include <cmath>
-#include <map>
 
 namespace linkspice::characterize {
 namespace {
@@ -10,8 +12,6 @@ namespace {
 constexpr int most_halvings = 6;
 /// Each halving at the end of the working range costs a long simulation in which nothing happens.
 constexpr int most_halvings_at_an_end = 2;
-
-using Readings = std::map<double, Reading>;
 
 struct Interval {
     double low = 0;
@@ -36,7 +36,7 @@ bool is_straight(const Readings& readings, Interval interval, const Tracing& tra
     if (low.empty() || middle.empty() || high.empty()) {
         return false;
     }
-    const double floor = tracing.floor * largest_reading(readings);
+    const double floor = std::max(tracing.floor * largest_reading(readings), tracing.least_scale);
     for (std::size_t i = 0; i < middle.size(); ++i) {
         if (std::abs(relative_error((low[i] + high[i]) / 2, middle[i], floor)) > tracing.tolerance) {
             return false;
@@ -44,6 +44,8 @@ bool is_straight(const Readings& readings, Interval interval, const Tracing& tra
     }
     return true;
 }
+
+} // namespace
 
 Curve longest_working_stretch(const Readings& readings) {
     Curve best;
@@ -66,7 +68,28 @@ Curve longest_working_stretch(const Readings& readings) {
     return best;
 }
 
-} // namespace
+double smooth_value(const Curve& curve, double setting) {
+    return models::CubicCurve(curve.x, curve.column(0)).value(setting);
+}
+
+double gain_at(const Curve& curve, double setting) {
+    return models::CubicCurve(curve.x, curve.column(0)).slope(setting);
+}
+
+std::optional<double> control_for(const Curve& curve, double value) {
+    const models::CubicCurve smooth(curve.x, curve.column(0));
+    for (std::size_t i = 1; i < curve.x.size(); ++i) {
+        const double before = value - curve.y[i - 1][0];
+        if (before == 0 || value == curve.y[i][0]) {
+            return curve.x[before == 0 ? i - 1 : i];
+        }
+        if (before * (value - curve.y[i][0]) < 0) {
+            return analysis::sign_change_between([&](double at) { return before * (value - smooth.value(at)); },
+                                                 curve.x[i - 1], curve.x[i]);
+        }
+    }
+    return std::nullopt;
+}
 
 std::vector<double> Curve::column(std::size_t quantity) const {
     std::vector<double> values;
@@ -102,8 +125,8 @@ Curve trace_curve(const Probe& probe, const Tracing& tracing) {
         }
     };
 
-    std::vector<double> settings;
-    for (std::size_t i = 0; i < tracing.first_points; ++i) {
+    std::vector<double> settings = tracing.first;
+    for (std::size_t i = 0; tracing.first.empty() && i < tracing.first_points; ++i) {
         const double share = static_cast<double>(i) / static_cast<double>(tracing.first_points - 1);
         settings.push_back(std::lerp(tracing.from, tracing.to, share));
     }

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <functional>
+#include <map>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -29,7 +31,20 @@ struct Tracing {
     double tolerance = 0.02; ///< Relative.
     double floor = 0;        ///< Errors are relative to no less than this share of the largest reading.
     std::size_t first_points = 5;
+    double least_scale = 0;    ///< Errors are also relative to no less than this.
+    std::vector<double> first; ///< The first settings, rising, in place of even ones from `from` to `to`.
 };
+
+using Readings = std::map<double, Reading>;
+
+/// The longest stretch in which the block always worked.
+Curve longest_working_stretch(const Readings& readings);
+
+/// The smooth curve through the first quantity, and its slope.
+double smooth_value(const Curve& curve, double setting);
+double gain_at(const Curve& curve, double setting);
+/// The lowest setting at which the smooth curve through the first quantity has this value.
+std::optional<double> control_for(const Curve& curve, double value);
 
 /// Halves each interval until its middle lies within `tolerance` of the straight line. The middle then joins the table
 /// too, which leaves about a quarter of that error. The result is the longest stretch in which the block always worked.

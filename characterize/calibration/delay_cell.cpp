@@ -1,10 +1,11 @@
-#include "linkspice/characterize/calibration/fit.hpp"
+#include "linkspice/characterize/calibration/mismatch.hpp"
 #include "linkspice/characterize/calibration/ranging.hpp"
 #include "linkspice/core/quantity.hpp"
 
 #include <fmt/core.h>
 
 #include <cmath>
+#include <numbers>
 #include <numeric>
 
 namespace linkspice::characterize {
@@ -33,7 +34,7 @@ Trial line_trial(const Workbench& bench, double control, Timing timing, std::siz
     const double edge = timing.expected / 2;
     const double hold = (static_cast<double>(cells) + 6) * timing.expected * timing.patience;
     const std::vector<double> times{edge, edge + hold};
-    Trial trial{.circuit = fmt::format("vctrl ctrl 0 {}\n", control) + switching_source("p0", 0, supply, times, edge) +
+    Trial trial{.circuit = source_at("ctrl", control) + switching_source("p0", 0, supply, times, edge) +
                            switching_source("n0", supply, 0, times, edge),
                 .stop = edge + 2 * hold,
                 .step = timing.expected / 20};
@@ -55,10 +56,16 @@ Trial line_trial(const Workbench& bench, double control, Timing timing, std::siz
     return trial;
 }
 
-/// The 95% limits of a sigma over its estimate, from the Wilson-Hilferty form of the chi-squared quantiles.
-double sigma_limit(double degrees_of_freedom, double normal_quantile) {
-    const double spread = 2 / (9 * degrees_of_freedom);
-    return std::pow(1 - spread - normal_quantile * std::sqrt(spread), -1.5);
+/// Of one cell at rest with its bias, at a frequency far below that of its edges.
+double control_capacitance(const Workbench& bench, double control, double delay) {
+    const double frequency = 1e-3 / delay;
+    const Trial trial{
+        .circuit = fmt::format("vctrl ctrl 0 dc {} ac 1\n", control) +
+                   bench.place("cell", {{"in", "vss"}, {"inp", "vss"}, {"inn", "vdd"}}),
+        .signals = {"vctrl#branch"},
+        .read = [](const Recording& sweep) { return values_at(*sweep.find("im:vctrl#branch"), std::array{0.0}); },
+        .sweep = fmt::format("ac lin 1 {0} {0}", frequency)};
+    return std::max(-bench.run({trial})[0].at(0) / (2 * std::numbers::pi * frequency), 0.0);
 }
 
 /// Relative sigmas of the delay.
@@ -75,7 +82,7 @@ std::optional<Spread> fit_mismatch(Fit& fit, const Workbench& bench, double at, 
     const Workbench mismatched = bench.with_mismatch();
     std::vector<Trial> trials(plan.runs, line_trial(mismatched, at, {delay, 1.2}, cells_in_a_run));
     for (std::size_t run = 0; run < plan.runs; ++run) {
-        trials[run].seed = static_cast<std::uint32_t>(1 + (plan.seed * 100'003ULL + run) % 0x7FFFFFFE);
+        trials[run].seed = mismatch_seed(bench.block(), run);
     }
     std::vector<double> means;
     double within = 0;
@@ -87,28 +94,13 @@ std::optional<Spread> fit_mismatch(Fit& fit, const Workbench& bench, double at, 
             }
         }
     }
-    const std::vector<std::string> keys{"mismatch", "mismatch_low_95", "mismatch_high_95", "shared_mismatch"};
-    if (means.size() < plan.runs) {
-        fit.result.unmeasured(keys, fmt::format("with mismatch, the line did not switch in {} of {} runs",
-                                                plan.runs - means.size(), plan.runs));
+    if (!has_spread(fit, bench.block(), means, "switch", {"shared_mismatch"})) {
         return std::nullopt;
     }
-    const auto runs = static_cast<double>(plan.runs);
-    const double mean = std::accumulate(means.begin(), means.end(), 0.0) / runs;
-    double between = 0;
-    for (const double one : means) {
-        between += std::pow(one / mean - 1, 2) / (runs - 1);
-    }
-    if (between < 1e-16) {
-        fit.result.unmeasured(keys, "every Monte Carlo run gave the same delay; give mismatch the params or lib that "
-                                    "turn the process's mismatch on");
-        return std::nullopt;
-    }
-    const double freedom = runs * (cells_in_a_run - 1);
+    const double between = relative_variance(means);
+    const double freedom = static_cast<double>(plan.runs) * (cells_in_a_run - 1);
     const double sigma = std::sqrt(within / freedom);
-    fit.result.set("mismatch", sigma);
-    fit.result.set("mismatch_low_95", sigma * sigma_limit(freedom, -1.96));
-    fit.result.set("mismatch_high_95", sigma * sigma_limit(freedom, 1.96));
+    report_sigma(fit, sigma, freedom);
     const double shared = std::sqrt(std::max(between - sigma * sigma / cells_in_a_run, 0.0));
     fit.result.set("shared_mismatch", shared);
     return Spread{sigma, shared};
@@ -131,20 +123,18 @@ Fit fit_delay_cell(const Workbench& bench) {
     fit.result.set("at_v", at);
     fit.result.set("delay_s", 1 / rates.at(at));
     const std::vector<double> delays = inverses(rates.column(0));
-    const auto with_table = [&](ModelCard model) {
-        return model.set("table_v", rates.x).set("table_delay", delays).text();
-    };
     const std::string& name = bench.block().name;
-    fit.card = with_table({name, "ls_delay_cell"});
+    fit.model = ModelCard(name, "ls_delay_cell").set("table_v", rates.x).set("table_delay", delays);
+    fit.result.set("input_capacitance_f", control_capacitance(bench, at, 1 / rates.at(at)));
     if (const auto spread = bench.block().mismatch ? fit_mismatch(fit, bench, at, 1 / rates.at(at)) : std::nullopt) {
         // ngspice works out a model's parameters once a run, so all of its instances share that draw.
-        ModelCard model(name + "_mismatched", "ls_delay_cell");
-        fit.card += with_table(
-            model.set("mismatch", spread->own).set("scale", fmt::format("{{agauss(1,{:.6g},1)}}", spread->shared)));
+        ModelCard mismatched = fit.model->named(name + "_mismatched");
+        fit.variants.push_back(mismatched.set("mismatch", spread->own)
+                                   .set("scale", fmt::format("{{agauss(1,{:.6g},1)}}", spread->shared)));
     }
 
     const Workbench model =
-        bench.with_model({"ctrl", "in", "out", "vdd"}, with_table({"cell", "ls_delay_cell"}) +
+        bench.with_model({"ctrl", "in", "out", "vdd"}, fit.model->named("cell").text() +
                                                            "a1 in vdd early sense\na2 ctrl early late cell\n"
                                                            "a3 late vdd out drive");
     const std::vector<double> others = settings_between(rates, 6);

@@ -11,8 +11,8 @@
 namespace linkspice::characterize {
 
 const std::vector<BlockKind>& block_kinds() {
-    static const std::vector<BlockKind> kinds{vco_kind(), delay_cell_kind(), pump_kind(), pfd_kind(),
-                                              input_buffer_kind()};
+    static const std::vector<BlockKind> kinds{vco_kind(), delay_cell_kind(),   pump_kind(),
+                                              pfd_kind(), input_buffer_kind(), divider_kind()};
     return kinds;
 }
 
@@ -36,35 +36,47 @@ std::vector<OptionSpec> edge_option(const std::string& fallback) {
 }
 
 Tracing span_of(const Workbench& bench, double highest) {
-    const Tracing span{bench.options().number("from"), bench.options().optional_number("to").value_or(highest),
-                       bench.tolerance()};
-    if (span.to - span.from < 1e-3) {
-        throw InputError(fmt::format("{}: from ({}) must be at least 1 mV below to ({})", bench.block().where,
-                                     format_quantity(span.from, "V"), format_quantity(span.to, "V")));
+    const std::string unit = control_unit(bench);
+    const std::string& where = bench.block().where;
+    if (unit == "A" && !bench.options().given("to")) {
+        throw InputError(
+            fmt::format("{}: give the range of the current into ictrl, such as from: 10uA and to: 100uA", where));
+    }
+    Tracing span{bench.options().number("from"), bench.options().optional_number("to").value_or(highest),
+                 bench.tolerance()};
+    if (span.to - span.from < (unit == "A" ? 1e-12 : 1e-3)) {
+        throw InputError(fmt::format("{}: from ({}) must be at least {} below to ({})", where,
+                                     format_quantity(span.from, unit), unit == "A" ? "1 pA" : "1 mV",
+                                     format_quantity(span.to, unit)));
+    }
+    if (const auto at = bench.options().optional_number("at"); at && (*at < span.from || *at > span.to)) {
+        throw InputError(fmt::format("{}: at ({}) lies outside the range from {} to {}", where,
+                                     format_quantity(*at, unit), format_quantity(span.from, unit),
+                                     format_quantity(span.to, unit)));
     }
     return span;
 }
 
 double working_point(const Workbench& bench, const Curve& curve) {
     const double at = bench.options().optional_number("at").value_or((curve.x.front() + curve.x.back()) / 2);
-    if (at < curve.x.front() || at > curve.x.back()) {
+    if (const std::string unit = control_unit(bench); at < curve.x.front() || at > curve.x.back()) {
         throw InputError(fmt::format("{}: at ({}) lies outside the range in which {} works, {} to {}",
-                                     bench.block().where, format_quantity(at, "V"), bench.block().name,
-                                     format_quantity(curve.x.front(), "V"), format_quantity(curve.x.back(), "V")));
+                                     bench.block().where, format_quantity(at, unit), bench.block().name,
+                                     format_quantity(curve.x.front(), unit), format_quantity(curve.x.back(), unit)));
     }
     return at;
 }
 
-void warn_of_gaps(Fit& fit, const Curve& curve, const std::string& verb) {
+void warn_of_gaps(Fit& fit, const Curve& curve, const std::string& verb, const std::string& unit) {
     std::vector<std::string> settings;
     settings.reserve(curve.failed.size());
     for (const double setting : curve.failed) {
-        settings.push_back(format_quantity(setting, "V"));
+        settings.push_back(format_quantity(setting, unit));
     }
     if (!settings.empty()) {
         fit.result.warnings.push_back(fmt::format("does not {} at {}; the model holds from {} to {} only", verb,
-                                                  joined(settings), format_quantity(curve.x.front(), "V"),
-                                                  format_quantity(curve.x.back(), "V")));
+                                                  joined(settings), format_quantity(curve.x.front(), unit),
+                                                  format_quantity(curve.x.back(), unit)));
     }
 }
 
@@ -84,33 +96,12 @@ std::vector<double> inverses(std::vector<double> values) {
     return values;
 }
 
-ModelCard::ModelCard(const std::string& name, const std::string& device)
-    : text_(fmt::format(".model {} {}(", name, device)) {}
-
-void ModelCard::append(const std::string& word, bool on_new_line) {
-    constexpr std::size_t widest = 118;
-    const std::size_t used = text_.size() - (text_.rfind('\n') + 1);
-    if (on_new_line || used + 1 + word.size() > widest) {
-        text_ += "\n+";
-    }
-    text_ += (text_.back() == '(' ? "" : " ") + word;
+std::string control_unit(const Workbench& bench) {
+    return bench.has("ictrl") ? "A" : "V";
 }
 
-ModelCard& ModelCard::set(const std::string& parameter, const std::string& expression) {
-    append(parameter + "=" + expression, false);
-    return *this;
-}
-
-ModelCard& ModelCard::set(const std::string& parameter, double value) {
-    return set(parameter, fmt::format("{:.6g}", value));
-}
-
-ModelCard& ModelCard::set(const std::string& parameter, const std::vector<double>& values) {
-    for (std::size_t i = 0; i < values.size(); ++i) {
-        append(fmt::format("{}{:.6g}{}", i == 0 ? parameter + "=[" : "", values[i], i + 1 == values.size() ? "]" : ""),
-               i == 0);
-    }
-    return *this;
+bool takes_supply(const Block& block) {
+    return block.subject.takes_supply || (block.bias && block.bias->takes_supply);
 }
 
 } // namespace linkspice::characterize

@@ -19,10 +19,6 @@ Trial buffer_trial(const Workbench& bench, const std::string& sources, double st
             .signals = {"out", "difference"}};
 }
 
-std::string steady_common_mode(double volts) {
-    return fmt::format("vcommon common 0 {}\n", volts);
-}
-
 /// The rising and the falling threshold at each common mode, from a ramp so slow that the delay does not count.
 std::vector<Reading> read_thresholds(const Workbench& bench, const std::vector<double>& common_modes) {
     constexpr double ramp = 100e-6;
@@ -30,7 +26,7 @@ std::vector<Reading> read_thresholds(const Workbench& bench, const std::vector<d
     std::vector<Trial> trials;
     for (const double common : common_modes) {
         const std::string triangle = source_through("difference", {{0, -reach}, {ramp, reach}, {2 * ramp, -reach}});
-        trials.push_back(buffer_trial(bench, steady_common_mode(common) + triangle, 2 * ramp, ramp / 500));
+        trials.push_back(buffer_trial(bench, source_at("common", common) + triangle, 2 * ramp, ramp / 500));
         trials.back().read = [half = bench.corner().supply / 2](const Recording& recording) {
             const Edges edges = edges_of(recording, "out", half);
             return edges.starts_high || edges.time.size() != 2 ? Reading{}
@@ -96,7 +92,7 @@ struct SquareWaves {
             times.push_back(edge + static_cast<double>(i) * hold);
         }
         return buffer_trial(bench,
-                            steady_common_mode(common) +
+                            source_at("common", common) +
                                 switching_source("difference", offset - peak, offset + peak, times, edge),
                             times.back() + hold, hold / 100);
     }
@@ -199,13 +195,9 @@ Fit fit_input_buffer(const Workbench& bench) {
     // bandwidth and leaves the table true, where a pole ahead of the thresholds would add to every entry.
     const double transport =
         std::clamp(delay - 1 / (2 * bandwidth), 1e-12, 0.9 * *std::min_element(delays.begin(), delays.end()));
-    const auto card = [&](const std::string& name) {
-        ModelCard model(name, "ls_schmitt");
-        model.set("hysteresis", waves.hysteresis).set("offset", waves.offset).set("cm_min", low).set("cm_max", high);
-        model.set("delay", transport).set("overdrive_v", powers_of_ten(rates.x));
-        return model.set("overdrive_delay", delays).text();
-    };
-    Fit fit{.card = card(bench.block().name)};
+    Fit fit{.model = ModelCard(bench.block().name, "ls_schmitt")};
+    fit.model->set("hysteresis", waves.hysteresis).set("offset", waves.offset).set("cm_min", low).set("cm_max", high);
+    fit.model->set("delay", transport).set("overdrive_v", powers_of_ten(rates.x)).set("overdrive_delay", delays);
     fit.result.set("at_v", at);
     fit.result.set("hysteresis_v", waves.hysteresis);
     fit.result.set("offset_v", waves.offset);
@@ -214,8 +206,9 @@ Fit fit_input_buffer(const Workbench& bench) {
     fit.result.set("bandwidth_hz", bandwidth);
     fit.result.set("delay_s", delay);
 
-    const Workbench model = bench.with_model({"inp", "inn", "out", "vdd"},
-                                             card("buffer") + "a1 inp inn level buffer\na2 level vdd out drive");
+    const Workbench model =
+        bench.with_model({"inp", "inn", "out", "vdd"},
+                         fit.model->named("buffer").text() + "a1 inp inn level buffer\na2 level vdd out drive");
     const std::vector<double> others = settings_between(rates, 6);
     fit.comparisons.push_back({"Delay",
                                {"Overdrive", "V", true},

@@ -1,6 +1,7 @@
 #include "linkspice/characterize/calibration/pin_map.hpp"
 
 #include "linkspice/characterize/calibration/fit.hpp"
+#include "linkspice/characterize/calibration/surroundings.hpp"
 #include "linkspice/core/quantity.hpp"
 #include "linkspice/core/text.hpp"
 #include "linkspice/sim/netlist_syntax.hpp"
@@ -61,13 +62,38 @@ PinUse use_of(const std::string& pin, const Entry& entry, const Names& roles) {
     return {.pin = pin, .role = text};
 }
 
-/// A pin that the map leaves out has the role of its own name.
+/// The netlist's own circuit has the nodes that the map names as its pins, and those that are named as roles.
+Heading own_heading(const Entry& entry, const Surroundings& surroundings, const Names& roles) {
+    Heading heading{"linkspice_own_" + lower_case(entry.name)};
+    const Entry* pins = entry.find("pins");
+    for (const Entry& pin : pins != nullptr ? pins->fields() : std::vector<Entry>()) {
+        if (!surroundings.has_top_node(heading.pins.emplace_back(lower_case(pin.name)))) {
+            pin.fail(fmt::format("without a subckt the block is the netlist's own circuit, which has no node \"{}\"",
+                                 pin.name));
+        }
+    }
+    for (const std::string& role : roles) {
+        const bool taken = pins != nullptr && std::ranges::any_of(pins->fields(), [&](const Entry& pin) {
+                               return lower_case(pin.text()) == role;
+                           });
+        if (!taken && !lists(heading.pins, role) && surroundings.has_top_node(role)) {
+            heading.pins.push_back(role);
+        }
+    }
+    return heading;
+}
+
+/// A pin or a global node that the map leaves out has the role of its own name.
 Subject read_subject(const Entry& entry, const sim::Netlist& netlist, const Names& roles) {
-    const Heading heading = find_heading(entry.at("subckt"), netlist);
+    const Entry* named = entry.is_text() ? &entry : entry.find("subckt");
+    Heading heading = named != nullptr ? find_heading(*named, netlist) : Heading{};
+    const Surroundings surroundings(netlist, heading.name);
+    heading = named != nullptr ? heading : own_heading(entry, surroundings, roles);
+    const Names globals = surroundings.globals();
     std::map<std::string, const Entry*> mapped;
-    if (const Entry* pins = entry.find("pins")) {
+    if (const Entry* pins = entry.is_text() ? nullptr : entry.find("pins")) {
         for (const Entry& pin : pins->fields()) {
-            if (!lists(heading.pins, lower_case(pin.name))) {
+            if (!lists(heading.pins, lower_case(pin.name)) && !lists(globals, lower_case(pin.name))) {
                 pin.fail(fmt::format("{} has no pin \"{}\"; write the subcircuit's pin first and then its role; its "
                                      "pins are {}",
                                      heading.name, pin.name, joined(heading.pins)));
@@ -75,17 +101,29 @@ Subject read_subject(const Entry& entry, const sim::Netlist& netlist, const Name
             mapped[lower_case(pin.name)] = &pin;
         }
     }
+    // ngspice takes a node named gnd for the ground, whatever the pin is tied to.
+    const auto use = [&](const std::string& pin) {
+        return mapped.contains(pin) ? use_of(pin, *mapped[pin], roles)
+                                    : PinUse{.pin = pin, .role = pin == "gnd" ? "vss" : pin};
+    };
     Subject subject{heading.name};
     for (const std::string& pin : heading.pins) {
-        if (!mapped.contains(pin) && !lists(roles, pin)) {
+        if (!mapped.contains(pin) && !lists(roles, pin) && pin != "gnd") {
+            Names shown = roles;
+            std::erase_if(shown, [](const std::string& role) { return role.starts_with("code") && role != "code0"; });
             entry.fail(fmt::format("the pin {} of {} needs an entry in pins: one of {}, open, a voltage such as 0.6V "
                                    "or a current such as 50uA",
-                                   pin, heading.name, joined(roles)));
+                                   pin, heading.name, joined(shown)));
         }
-        subject.pins.push_back(mapped.contains(pin) ? use_of(pin, *mapped[pin], roles)
-                                                    : PinUse{.pin = pin, .role = pin});
+        subject.pins.push_back(use(pin));
     }
-    if (const Entry* parameters = entry.find("params")) {
+    for (const std::string& node : globals) {
+        if (mapped.contains(node) || lists(roles, node)) {
+            subject.globals.push_back(use(node));
+        }
+    }
+    surroundings.complete(subject);
+    if (const Entry* parameters = entry.is_text() ? nullptr : entry.find("params")) {
         for (const Entry& parameter : parameters->fields()) {
             const std::string name = lower_case(parameter.name);
             if (!lists(heading.parameters, name)) {
@@ -110,8 +148,10 @@ void check_roles(const Entry& entry, const Block& block) {
                      });
         }
         if (!served) {
-            entry.fail(fmt::format("a {} needs a pin for {}, and {} has none in its map", block.kind->name,
-                                   joined(described, ", or for "), block.subject.subcircuit));
+            entry.fail(fmt::format(
+                "a {} needs a pin for {}, and {} has none in its map", block.kind->name, joined(described, ", or for "),
+                block.subject.definition.empty() ? block.subject.subcircuit
+                                                 : "the netlist's own circuit, which stands in for a missing subckt,"));
         }
     }
 }
@@ -119,7 +159,7 @@ void check_roles(const Entry& entry, const Block& block) {
 } // namespace
 
 bool Subject::has(std::string_view role) const {
-    return std::any_of(pins.begin(), pins.end(), [&](const PinUse& use) { return use.role == role; });
+    return std::ranges::count(pins, role, &PinUse::role) + std::ranges::count(globals, role, &PinUse::role) > 0;
 }
 
 void read_subjects(const Entry& entry, const sim::Netlist& netlist, Block& block) {
@@ -129,8 +169,12 @@ void read_subjects(const Entry& entry, const sim::Netlist& netlist, Block& block
         roles.insert(roles.end(), words.begin(), words.end());
     }
     roles.insert(roles.end(), {"vdd", "vddio", "vss"});
-    if (const Entry* bias = entry.find("bias")) {
+    for (std::size_t bit = 0; bit < most_code_bits; ++bit) {
+        roles.push_back(fmt::format("code{}", bit));
+    }
+    if (const Entry* bias = entry.is_text() ? nullptr : entry.find("bias")) {
         bias->allow_only({"subckt", "pins", "params"});
+        static_cast<void>(bias->at("subckt"));
         Names shared = lists(roles, "ctrl") ? Names{"ctrl"} : Names{};
         shared.insert(shared.end(), {"vdd", "vddio", "vss", "vbp", "vbn"});
         block.bias = read_subject(*bias, netlist, shared);

@@ -7,6 +7,9 @@ namespace linkspice::characterize {
 
 using formats::Entry;
 
+/// Of the roles `code0`, `code1` and so on.
+constexpr std::size_t most_code_bits = 16;
+
 /// Reads the `subckt`, `pins` and `params` of a block, and those of its `bias`, against the netlist's `.subckt` lines.
 /// Throws InputError unless every pin has a use and every role of the block's kind has a pin.
 void read_subjects(const Entry& entry, const sim::Netlist& netlist, Block& block);

@@ -1,6 +1,8 @@
 #include "linkspice/characterize/calibration/plan.hpp"
 
+#include "linkspice/characterize/calibration/codes.hpp"
 #include "linkspice/characterize/calibration/fit.hpp"
+#include "linkspice/characterize/calibration/loop/loop.hpp"
 #include "linkspice/characterize/calibration/pin_map.hpp"
 #include "linkspice/core/quantity.hpp"
 #include "linkspice/core/text.hpp"
@@ -134,7 +136,7 @@ Block read_block(const Entry& entry, const Plan& plan, const sim::Netlist& netli
     const BlockKind& kind = block_kinds().at(static_cast<std::size_t>(chosen - kinds.begin()));
     Block block{netlist_name(entry.name, entry), entry.where, &kind, Options(kind.options)};
 
-    std::vector<std::string> keys{"kind", "subckt", "pins", "params", "bias"};
+    std::vector<std::string> keys{"kind", "subckt", "pins", "params", "bias", "code", "codes"};
     if (kind.has_mismatch) {
         keys.emplace_back("mismatch");
     }
@@ -145,6 +147,8 @@ Block read_block(const Entry& entry, const Plan& plan, const sim::Netlist& netli
         }
     }
     entry.allow_only(keys);
+    block.family = block.name;
+    block.written = entry.canonical();
     read_subjects(entry, netlist, block);
     if (const Entry* mismatch = entry.find("mismatch")) {
         block.mismatch = read_mismatch(*mismatch, plan, parameters);
@@ -156,11 +160,28 @@ Block read_block(const Entry& entry, const Plan& plan, const sim::Netlist& netli
     return block;
 }
 
+void check_drivers(const Entry& blocks, const Plan& plan) {
+    std::vector<std::string> detectors;
+    for (const Block& block : plan.blocks) {
+        if (block.kind->name == "pfd") {
+            detectors.push_back(block.name);
+        }
+    }
+    for (const Entry& entry : blocks.fields()) {
+        const Entry* driver = entry.find("driven_by");
+        if (driver != nullptr && std::ranges::count(detectors, lower_case(driver->text())) == 0) {
+            driver->fail(
+                fmt::format("there is no pfd block \"{}\"{}", driver->text(), suggestion(driver->text(), detectors)));
+        }
+    }
+}
+
 } // namespace
 
 Plan read_plan(const std::filesystem::path& file) {
     const Entry document = formats::read_document(file);
-    document.allow_only({"netlist", "supply", "supply_io", "temp", "params", "corners", "tolerance", "blocks"});
+    document.allow_only({"netlist", "supply", "supply_io", "temp", "params", "corners", "tolerance", "time_limit",
+                         "noise", "blocks", "loop"});
     Plan plan{file, file.parent_path() / document.at("netlist").text()};
     if (!std::filesystem::is_regular_file(plan.netlist)) {
         document.at("netlist").fail(fmt::format("there is no netlist {}", plan.netlist.string()));
@@ -175,6 +196,13 @@ Plan read_plan(const std::filesystem::path& file) {
             tolerance->fail("tolerance must be from 0.1% to 50%");
         }
     }
+    if (const Entry* limit = document.find("time_limit")) {
+        plan.time_limit = limit->number();
+        if (*plan.time_limit <= 0) {
+            limit->fail("time_limit must be above 0 s");
+        }
+    }
+    plan.noise = document.find("noise") != nullptr && document.at("noise").flag();
     plan.corners = read_plan_corners(document, plan, parameters);
 
     const Entry& blocks = document.at("blocks");
@@ -183,12 +211,18 @@ Plan read_plan(const std::filesystem::path& file) {
     }
     std::set<std::string> models;
     for (const Entry& entry : blocks.fields()) {
-        const Block& block = plan.blocks.emplace_back(read_block(entry, plan, netlist, parameters));
-        for (const char* variant : {"", "_pushed", "_mismatched"}) {
-            if (!models.insert(block.name + variant).second) {
-                entry.fail(fmt::format("another block's model has the name {}{}", block.name, variant));
+        for (const Block& block : blocks_of_codes(entry, read_block(entry, plan, netlist, parameters))) {
+            plan.blocks.push_back(block);
+            for (const char* variant : {"", "_pushed", "_mismatched"}) {
+                if (!models.insert(block.name + variant).second) {
+                    entry.fail(fmt::format("another block's model has the name {}{}", block.name, variant));
+                }
             }
         }
+    }
+    check_drivers(blocks, plan);
+    if (const Entry* loop = document.find("loop")) {
+        plan.loop = read_loop(*loop, plan, netlist);
     }
     return plan;
 }

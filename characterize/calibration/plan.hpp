@@ -17,16 +17,34 @@ struct PinUse {
     double amount = 0; ///< Volts, or amperes into the pin.
 };
 
+/// One entry of the user's `.ic` or `.nodeset` lines.
+struct StartingVoltage {
+    std::string keyword;
+    std::string node; ///< A pin, or a node inside: "x1.tail".
+    bool on_pin = false;
+    std::string value;
+};
+
 /// A subcircuit with its pin map.
 struct Subject {
     std::string subcircuit;
     std::vector<PinUse> pins; ///< In the order of the `.subckt` line.
     sim::ParameterValues parameters;
 
+    std::vector<PinUse> globals; ///< The global nodes that have a use, which may be pins too.
+    std::string global_sources;  ///< The bench's own lines that feed the others.
+    std::string definition;      ///< Its `.subckt`, if it is the netlist's own circuit.
+    std::vector<StartingVoltage> starts;
+    std::vector<std::string> inner_starts;                   ///< The places of the `.ic` lines inside it.
+    bool is_started_by_bench = false;                        ///< Those are left out.
+    bool starts_itself = false;                              ///< It has an `.ic`, of its own or from the bench.
+    bool takes_supply = false;                               ///< Something in it is on the role `vdd`.
+    std::vector<std::pair<std::string, double>> own_sources; ///< Its steady voltage sources, with their size.
+
     [[nodiscard]] bool has(std::string_view role) const;
 };
 
-/// The transistor Monte Carlo of a delay cell.
+/// The transistor Monte Carlo of a block.
 struct MismatchPlan {
     std::size_t runs = 0;
     std::uint32_t seed = 1;
@@ -42,6 +60,23 @@ struct Block {
     Subject subject;
     std::optional<Subject> bias; ///< Placed once in each bench, and shared by all copies of the subject.
     std::optional<MismatchPlan> mismatch;
+    std::string family;               ///< Its name in the file. With `codes`, each code is a block of that family.
+    std::optional<std::size_t> code;  ///< One of those.
+    std::string written;              ///< Its entry in the file, which tells stored results apart.
+    std::optional<bool> falling_gain; ///< Of the VCO, if the block is a loop's pump.
+};
+
+/// The PLL that some of the blocks make.
+struct LoopPlan {
+    std::string where;
+    double fref = 0;
+    double n = 0;
+    std::string vco; ///< These four are families; the last may be empty.
+    std::string pfd;
+    std::string pump;
+    std::string divider;
+    Block filter;
+    std::optional<double> transistor_time;
 };
 
 struct Corner {
@@ -59,6 +94,9 @@ struct Plan {
     double tolerance = 0.02;
     std::vector<Corner> corners; ///< At least one.
     std::vector<Block> blocks;
+    std::optional<double> time_limit;
+    std::optional<LoopPlan> loop;
+    bool noise = false;
 };
 
 /// Reads a calibration file and checks it against its netlist. Throws InputError with the file and the line.

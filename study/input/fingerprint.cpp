@@ -31,11 +31,11 @@ public:
         read_blocks(path, [&](std::string_view block) { add(std::to_string(std::hash<std::string_view>()(block))); });
     }
 
-    void add_netlist(const sim::Netlist& netlist) {
+    void add_netlist(const sim::Netlist& netlist, bool with_library = false) {
         const std::string library = library_folder();
         for (const auto* cards : {&netlist.cards, &netlist.script, &netlist.outer_cards}) {
             for (const sim::Card& card : *cards) {
-                if (!card.where.starts_with(library)) {
+                if (with_library || !card.where.starts_with(library)) {
                     add_card(card, netlist.folder);
                 }
             }
@@ -128,6 +128,23 @@ Fingerprint fingerprint_of(const Study& study) {
         }
     }
     return {inputs.text(), own.text(), host.text()};
+}
+
+std::string fingerprint_of(const sim::Netlist& netlist, std::optional<double> time_limit) {
+    ContentHash hash;
+    hash.add_netlist(netlist, true);
+    hash.add_file(netlist.startup);
+    hash.add_program(program_path());
+    for (const Simulator::Binary& binary : inspect_simulator(netlist, time_limit).binaries) {
+        hash.add_program(binary.path);
+    }
+    return hash.text();
+}
+
+std::string hash_of_text(std::string_view text) {
+    ContentHash hash;
+    hash.add(text);
+    return hash.text();
 }
 
 } // namespace linkspice::study

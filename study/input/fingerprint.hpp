@@ -19,5 +19,9 @@ struct Fingerprint {
 
 /// Starts libngspice in a worker, to see which files it loads. Throws SimulationError if it does not start.
 Fingerprint fingerprint_of(const Study& study);
+/// One hash of a netlist and of all that it is simulated with. It throws likewise.
+std::string fingerprint_of(const sim::Netlist& netlist, std::optional<double> time_limit);
+
+std::string hash_of_text(std::string_view text);
 
 } // namespace linkspice::study

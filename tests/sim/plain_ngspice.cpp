@@ -285,6 +285,9 @@ Comparison compare_with_plain_ngspice(const fs::path& netlist, const Release& re
         return {Kind::same};
     }
     const PlainRun again = plain_transient(netlist, release, environment);
+    if (again.failure == "too slow") {
+        return {Kind::too_slow, again.failure};
+    }
     if (again.failure.empty() && !difference_of(plain, again.analog, again.events).empty()) {
         return {Kind::random};
     }

@@ -1,0 +1,54 @@
+#pragma once
+
+#include "linkspice/characterize/calibration/workbench.hpp"
+
+namespace linkspice::characterize {
+
+/// Starts an oscillator, finds its time scale, and measures it once it has settled.
+class OscillatorMeter {
+public:
+    struct Point {
+        double control = 0;
+        std::optional<double> supply;
+        std::uint32_t seed = 1;
+    };
+
+    explicit OscillatorMeter(const Workbench& bench);
+
+    /// Until one works, points are taken one at a time and watched for long. That tells how the oscillator is best
+    /// started, and how long the others must be given.
+    std::vector<Oscillation> read(const Workbench& on, const std::vector<Point>& points);
+    /// For each control the frequency, its doubt in hertz, and the mean current into the control pin or, if that takes
+    /// a current, its voltage.
+    std::vector<Reading> read_frequencies(const Workbench& on, const std::vector<double>& controls);
+
+    /// The oscillator as xvco with what starts it, but without the source of its control.
+    [[nodiscard]] std::string oscillator(const Workbench& on, double period) const;
+    /// What starts it, alone.
+    [[nodiscard]] std::string starter(double period) const;
+    /// The source of the control, through the points (time, volts or amperes).
+    [[nodiscard]] std::string control_source(const std::vector<std::pair<double, double>>& points) const;
+    [[nodiscard]] double step_for(double control) const;
+    [[nodiscard]] bool is_current_controlled() const { return bench_.has("ictrl"); }
+    [[nodiscard]] static std::string signal_of(const Workbench& on) { return on.has("out") ? "out" : "v(outp,outn)"; }
+    /// The controls at which it ran but never came to rest.
+    [[nodiscard]] const std::vector<double>& restless() const { return restless_; }
+
+private:
+    std::vector<Oscillation> search(const Workbench& on, const std::vector<Point>& points, bool is_first);
+    Oscillation read_first(const Point& point);
+    void choose_disturbance(const Point& point);
+    Oscillation prefer_one_wavefront(const Point& point, Oscillation found);
+    [[nodiscard]] double guess(double control) const;
+
+    const Workbench& bench_;
+    std::map<double, double> periods_;
+    double first_period_ = 0;
+    double earliest_;
+    bool is_disturbed_;
+    std::optional<std::string> disturbance_;
+    std::string held_node_;
+    std::vector<double> restless_;
+};
+
+} // namespace linkspice::characterize
