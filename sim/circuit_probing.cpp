@@ -45,12 +45,28 @@ std::optional<std::size_t> vector_index(std::span<const std::string> names, std:
     return found == names.end() ? std::nullopt : std::optional(static_cast<std::size_t>(found - names.begin()));
 }
 
-void Circuit::alter(const std::string& assignment) {
+void Circuit::alter(const std::string& quantity, double value) {
     library_.messages.next_stage();
-    library_.command("alter " + assignment);
+    library_.command(fmt::format("alter {} = {}", quantity, value));
     if (library_.messages.has_error()) {
-        throw SimulationError(fmt::format("{}: ngspice cannot alter {}:{}", simulation_.netlist.origin,
-                                          assignment.substr(0, 80), library_.messages.quoted({})));
+        throw SimulationError(fmt::format("{}: ngspice cannot alter {}:{}", simulation_.netlist.origin, quantity,
+                                          library_.messages.quoted({})));
+    }
+}
+
+// ngspice cuts a long command short, so the list is built as a vector.
+void Circuit::alter(const std::string& quantity, std::span<const double> values) {
+    library_.messages.next_stage();
+    library_.command(fmt::format("let linkspice_list = 0 * vector({})", values.size()));
+    for (std::size_t i = 0; i < values.size(); ++i) {
+        library_.command(fmt::format("let linkspice_list[{}] = {}", i, values[i]));
+    }
+    library_.command(fmt::format("alter {} = linkspice_list", quantity));
+    library_.command("unlet linkspice_list");
+    const auto is_near = [](double one, double other) { return std::abs(one - other) <= 1e-12 * std::abs(other); };
+    if (!std::ranges::equal(library_.quantities(quantity), values, is_near)) {
+        throw SimulationError(fmt::format("{}: ngspice cannot alter {}:{}", simulation_.netlist.origin, quantity,
+                                          library_.messages.quoted({})));
     }
 }
 

@@ -27,6 +27,14 @@ Recording simulate(const Simulation& simulation) {
     return restored_recording(simulate(simulation, stored_recording), simulation.netlist.origin);
 }
 
+std::vector<double> numbers_of(const Value& list) {
+    std::vector<double> all;
+    for (const Value& item : list.items()) {
+        all.push_back(item.is_null() ? NAN : item.number());
+    }
+    return all;
+}
+
 Value stored_recording(const Recording& recording) {
     Value list = Value::list();
     for (const SignalPointer& signal : recording.signals) {
@@ -40,18 +48,11 @@ Value stored_recording(const Recording& recording) {
 }
 
 Recording restored_recording(const Value& stored, const std::string& origin) {
-    const auto numbers = [](const Value& list) {
-        std::vector<double> all;
-        for (const Value& item : list.items()) {
-            all.push_back(item.is_null() ? NAN : item.number());
-        }
-        return all;
-    };
     Recording recording{origin};
     for (const Value& signal : stored.items()) {
         const auto kind = static_cast<SignalKind>(static_cast<int>(signal[2].number()));
         recording.signals.push_back(
-            make_signal({signal[0].text(), signal[1].text(), kind}, numbers(signal[3]), numbers(signal[4])));
+            make_signal({signal[0].text(), signal[1].text(), kind}, numbers_of(signal[3]), numbers_of(signal[4])));
     }
     return recording;
 }

@@ -72,8 +72,9 @@ public:
     /// Of the transient that `run` runs. Throws InputError if they make none.
     [[nodiscard]] Times times() const;
 
-    /// Runs `alter` with this, such as "@v1[dc] = 1.2". Throws SimulationError if ngspice cannot.
-    void alter(const std::string& assignment);
+    /// Sets a device's quantity, such as "@v1[dc]" or "@v1[pwl]". Throws SimulationError if ngspice cannot.
+    void alter(const std::string& quantity, double value);
+    void alter(const std::string& quantity, std::span<const double> values);
     /// Makes `run` run that transient, without the netlist's own measures.
     void replace_transient(const Transient& transient, std::vector<Probe> probes);
     std::vector<Part> parts();
@@ -119,6 +120,8 @@ Value simulate(const Simulation& simulation, const std::function<Value(const Rec
 /// The same, but copies the signals into this process's memory.
 Recording simulate(const Simulation& simulation);
 
+/// The items of a list that has come from a job; NaN for a null.
+std::vector<double> numbers_of(const Value& list);
 /// A recording as it travels between processes; and back.
 Value stored_recording(const Recording& recording);
 Recording restored_recording(const Value& stored, const std::string& origin);

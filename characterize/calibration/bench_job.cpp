@@ -53,8 +53,11 @@ SplitBench split_bench(const std::string& text) {
         const std::size_t open = words.size() == 4 ? words[3].find('(') : std::string::npos;
         const std::string shape = open == std::string::npos ? "" : words[3].substr(0, open);
         if ((shape == "pwl" || shape == "pulse") && line.find('{') == std::string::npos) {
-            bench.alterations.push_back(fmt::format("@{}[{}] = [ {} ]", words[0], shape,
-                                                    words[3].substr(open + 1, words[3].size() - open - 2)));
+            Value numbers = Value::list();
+            for (const std::string& word : sim::split_words(words[3].substr(open + 1, words[3].size() - open - 2))) {
+                numbers.push_back(sim::spice_number(word));
+            }
+            bench.alterations.set(fmt::format("@{}[{}]", words[0], shape), numbers);
             line = joined(std::span(words).first(3), " ") + " pwl(0 0 1 0)";
         }
         bench.circuit += line + '\n';
@@ -66,8 +69,8 @@ std::string answer_request(sim::Circuit& circuit, const Value& request) {
     if (request.find("parts") != nullptr) {
         return to_json(listed_parts(circuit));
     }
-    for (const Value& alteration : request["alter"].items()) {
-        circuit.alter(alteration.text());
+    for (const std::string& quantity : request["alter"].keys()) {
+        circuit.alter(quantity, sim::numbers_of(request["alter"][quantity]));
     }
     if (const Value* analysis = request.find("sweep")) {
         return to_json(sim::stored_recording(swept_signals(circuit.sweep(analysis->text()), request["signals"])));

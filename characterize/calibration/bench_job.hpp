@@ -9,7 +9,7 @@ namespace linkspice::characterize {
 /// have the same `circuit`, which ngspice then need read only once.
 struct SplitBench {
     std::string circuit;
-    std::vector<std::string> alterations;
+    Value alterations = Value::record(); ///< The numbers of each source, by the name of its quantity.
 };
 
 SplitBench split_bench(const std::string& text);

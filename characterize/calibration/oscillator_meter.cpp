@@ -108,8 +108,13 @@ double OscillatorMeter::guess(double control) const {
     return std::abs(period / first_period_ - 1) < 0.15 ? first_period_ : period;
 }
 
-double OscillatorMeter::step_for(double control) const {
-    return guess(control) / points_in_a_period;
+/// A gain is checked over about a twentieth of the tuning range.
+double OscillatorMeter::precision() const {
+    if (periods_.size() < 3) {
+        return std::min(3e-4, bench_.tolerance() / 10);
+    }
+    const double range = std::abs(std::log(periods_.begin()->second / periods_.rbegin()->second));
+    return std::clamp(bench_.tolerance() * range / 50, 2e-5, 5e-4);
 }
 
 std::vector<Oscillation> OscillatorMeter::search(const Workbench& on, const std::vector<Point>& points, bool is_first) {
@@ -121,7 +126,8 @@ std::vector<Oscillation> OscillatorMeter::search(const Workbench& on, const std:
                                           .least_swing = on.corner().supply / 50,
                                           .earliest = on.is_model() ? 0 : earliest_,
                                           .least_cycles = is_first ? cycles_of_the_first : 0,
-                                          .companion = is_current_controlled() ? "ictrl" : "vctrl#branch"},
+                                          .companion = is_current_controlled() ? "ictrl" : "vctrl#branch",
+                                          .precision = precision()},
                               points_in_a_period, is_first ? 5 : 2);
     }
     std::vector<Oscillation> found(points.size());

@@ -28,7 +28,6 @@ public:
     [[nodiscard]] std::string starter(double period) const;
     /// The source of the control, through the points (time, volts or amperes).
     [[nodiscard]] std::string control_source(const std::vector<std::pair<double, double>>& points) const;
-    [[nodiscard]] double step_for(double control) const;
     [[nodiscard]] bool is_current_controlled() const { return bench_.has("ictrl"); }
     [[nodiscard]] static std::string signal_of(const Workbench& on) { return on.has("out") ? "out" : "v(outp,outn)"; }
     /// The controls at which it ran but never came to rest.
@@ -39,6 +38,7 @@ private:
     Oscillation read_first(const Point& point);
     void choose_disturbance(const Point& point);
     Oscillation prefer_one_wavefront(const Point& point, Oscillation found);
+    [[nodiscard]] double precision() const;
     [[nodiscard]] double guess(double control) const;
 
     const Workbench& bench_;

@@ -10,6 +10,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 #include <set>
 
 namespace linkspice::characterize {
@@ -29,14 +30,8 @@ void append_cards(sim::Netlist& netlist, const std::string& text, const std::str
 }
 
 Reading reading_from(const Value& list) {
-    Reading reading;
-    for (const Value& item : list.items()) {
-        if (item.is_null()) {
-            return {};
-        }
-        reading.push_back(item.number());
-    }
-    return reading;
+    const Reading reading = sim::numbers_of(list);
+    return std::ranges::any_of(reading, [](double value) { return std::isnan(value); }) ? Reading{} : reading;
 }
 
 } // namespace

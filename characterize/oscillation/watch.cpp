@@ -15,8 +15,6 @@ namespace linkspice::characterize {
 namespace {
 
 constexpr double periods_in_a_slice = 1.5;
-/// The period is at rest when no more than this share of it is still to come.
-constexpr double period_precision = 1e-4;
 /// An oscillator with noise of its own is averaged for no longer.
 constexpr std::size_t most_noisy_cycles = 200;
 
@@ -32,12 +30,14 @@ Steadiness steadiness_of(std::span<const double> rises, std::size_t window) {
     rises = rises.last(3 * window + 1);
     const auto cycles = static_cast<double>(window);
     const auto mean = [&](std::size_t k) { return (rises[(k + 1) * window] - rises[k * window]) / cycles; };
-    // The third difference of the edges leaves out a drift, and has six times the variance of a period.
+    // The third difference of the edges leaves out a drift, and has six times the variance of its interval. That is two
+    // cycles, since the solver's steps often make the periods alternate.
+    const std::size_t first = std::min(window, rises.size() - 7);
     double squares = 0;
-    for (std::size_t i = window + 1; i + 3 < rises.size(); ++i) {
-        squares += std::pow(rises[i + 3] - 3 * rises[i + 2] + 3 * rises[i + 1] - rises[i], 2);
+    for (std::size_t i = first; i + 6 < rises.size(); ++i) {
+        squares += std::pow(rises[i + 6] - 3 * rises[i + 4] + 3 * rises[i + 2] - rises[i], 2);
     }
-    const double scatter = std::sqrt(squares / (6 * (2 * cycles - 3) * cycles));
+    const double scatter = std::sqrt(squares / (12 * static_cast<double>(rises.size() - 6 - first) * cycles));
     const double earlier = mean(1) - mean(0);
     const double later = mean(2) - mean(1);
     constexpr double rounding = 1e-7;
@@ -75,13 +75,14 @@ Edges edges_between(const std::vector<double>& time, const std::vector<double>& 
 
 Value stored_expectation(const Expectation& expectation) {
     return Value::list({expectation.signal, expectation.period, expectation.least_swing, expectation.earliest,
-                        expectation.patience, expectation.least_cycles, expectation.only_find, expectation.companion});
+                        expectation.patience, expectation.least_cycles, expectation.only_find, expectation.companion,
+                        expectation.precision});
 }
 
 Expectation restored_expectation(const Value& stored) {
     return {stored[0].text(),   stored[1].number(), stored[2].number(),
             stored[3].number(), stored[4].number(), static_cast<std::size_t>(stored[5].number()),
-            stored[6].truth(),  stored[7].text()};
+            stored[6].truth(),  stored[7].text(),   stored[8].number()};
 }
 
 Value stored_oscillation(const Oscillation& oscillation) {
@@ -216,7 +217,7 @@ std::optional<Oscillation> OscillationWatch::look() {
     if (rises.size() >= (inductors_.empty() ? 8 : 30) && swing >= expected_.least_swing && !moving.growing &&
         !moving.fading) {
         const Steadiness steady = steadiness_of(rises, window);
-        const double allowed = period_precision * steady.period;
+        const double allowed = expected_.precision * steady.period;
         if (steady.remaining < allowed && (steady.scatter < allowed || rises.size() >= most_noisy_cycles)) {
             early_period_ = early_period_ > 0 ? early_period_ : steady.period;
             found.state = State::settled;

@@ -15,8 +15,9 @@ struct Expectation {
     double earliest = 0; ///< Nothing before this time counts.
     double patience = 0; ///< For how long after that nothing need happen.
     std::size_t least_cycles = 0;
-    bool only_find = false; ///< The step is coarse, so a rough period is all that is wanted.
-    std::string companion;  ///< A vector whose mean is wanted too.
+    bool only_find = false;  ///< The step is coarse, so a rough period is all that is wanted.
+    std::string companion;   ///< A vector whose mean is wanted too.
+    double precision = 3e-4; ///< Of the period, as a ratio: for its scatter, and for what it has still to drift.
 };
 
 struct Oscillation {
