@@ -170,6 +170,9 @@ Result measure_transient(std::string_view kind, Transient transient, const Optio
     warnings.insert(warnings.end(), cautions.begin(), cautions.end());
     Result result;
     try {
+        if (measurement.measure == nullptr) {
+            throw InputError(measurement.kind + " needs the circuit, and cannot be measured in a waveform file");
+        }
         result = measurement.measure(recording, options, detail);
     } catch (const InputError& error) {
         if (cautions.empty()) {

@@ -42,7 +42,8 @@ struct Measurement {
     std::vector<OptionSpec> options;
     std::vector<ResultKey> keys; ///< Every key that it can set, so that specs are checked before anything runs.
     /// Throws InputError for a missing signal or options that contradict each other. What the waveform cannot show is
-    /// no error: it is null, with a warning. `Result::passed` is false if the measurement's own check fails.
+    /// no error: it is null, with a warning. `Result::passed` is false if the measurement's own check fails. Null for a
+    /// kind that only a study can measure, since it needs the circuit.
     Result (*measure)(const Recording& recording, const Options& options, Detail detail) = nullptr;
     std::string fails; ///< When that is, as the end of "It fails if ...". Empty if only a spec can fail it.
 };

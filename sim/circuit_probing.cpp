@@ -91,6 +91,10 @@ std::vector<Part> Circuit::parts() {
     return parts;
 }
 
+bool Circuit::has_event_nodes() {
+    return !library_.event_nodes().empty();
+}
+
 std::vector<double> Circuit::quantities(const std::string& name) {
     return library_.quantities(name);
 }
@@ -100,6 +104,7 @@ Sweep Circuit::sweep(const std::string& analysis) {
     Messages& messages = library_.messages;
     messages.next_stage();
     library_.command("set num_threads=1");
+    library_.command("unset sqrnoise");
     library_.stream.watcher = &watcher;
     library_.command(analysis);
     library_.stream.watcher = nullptr;

@@ -26,6 +26,14 @@ bool Part::sets_voltage() const {
     return letter() == 'v' || letter() == 'e' || letter() == 'h' || (words.size() > 3 && words[3] == "v");
 }
 
+bool Part::is_real_inductor() const {
+    return letter() == 'l' && std::ranges::none_of(nodes, is_made_up_node);
+}
+
+bool is_made_up_node(std::string_view node) {
+    return node.ends_with("_int1") || node.ends_with("_int2") || node.ends_with("_int3");
+}
+
 std::optional<Part> listed_part(std::string_view line) {
     const std::size_t number_end = line.find_first_not_of("0123456789");
     if (number_end == 0 || number_end == std::string_view::npos || line.substr(number_end, 3) != " : ") {

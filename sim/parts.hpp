@@ -18,7 +18,12 @@ struct Part {
     [[nodiscard]] std::string path() const { return name.substr(name.size() > 2 && name[1] == '.' ? 2 : 0); }
     /// Whether it sets the voltage between its two nodes.
     [[nodiscard]] bool sets_voltage() const;
+    /// Whether it is an inductor of the user's, and not one by which ngspice differentiates a behavioural charge.
+    [[nodiscard]] bool is_real_inductor() const;
 };
+
+/// Whether ngspice made the node itself, to expand a behavioural element.
+bool is_made_up_node(std::string_view node);
 
 /// From a line of `listing expand`. Empty for one that is no element.
 std::optional<Part> listed_part(std::string_view line);

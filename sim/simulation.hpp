@@ -78,6 +78,7 @@ public:
     /// Makes `run` run that transient, without the netlist's own measures.
     void replace_transient(const Transient& transient, std::vector<Probe> probes);
     std::vector<Part> parts();
+    bool has_event_nodes();
     /// A device's quantity, such as "@l1[inductance]" or "@v1[pwl]"; empty if it has none of that name.
     std::vector<double> quantities(const std::string& name);
     /// Runs an `ac` or `noise` command. Throws SimulationError if it fails.

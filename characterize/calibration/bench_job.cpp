@@ -17,7 +17,7 @@ Value listed_parts(sim::Circuit& circuit) {
     Value list = Value::list();
     for (const sim::Part& part : circuit.parts()) {
         const std::vector<double> henries =
-            part.letter() == 'l' ? circuit.quantities("@" + part.name + "[inductance]") : std::vector<double>();
+            part.is_real_inductor() ? circuit.quantities("@" + part.name + "[inductance]") : std::vector<double>();
         list.push_back(Value::list({part.name, part.nodes, part.sets_voltage(), henries.empty() ? 0 : henries[0]}));
     }
     return list;

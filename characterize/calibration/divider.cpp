@@ -24,7 +24,7 @@ Trial divider_trial(const Workbench& bench, double frequency, double ratio) {
                        switching_source("reset", supply, 0, {3.25 * period}, edge) +
                        "einp inp 0 in 0 1\neinn inn 0 vdd in 1\nereset_b reset_b 0 vdd reset 1\n" +
                        bench.place("divider") + bench.load({"out"}),
-            .stop = started + (4 * ratio + 3) * period,
+            .stop = started + (3 * ratio + 3) * period,
             .step = period / 20,
             .signals = {"out"},
             .read = [=](const Recording& recording) -> Reading {
@@ -109,7 +109,7 @@ std::optional<Division> find_division(const Workbench& bench) {
 std::optional<double> highest_frequency(const Workbench& bench, const Division& division) {
     double works = division.frequency;
     double fails = INFINITY;
-    while (fails > (1 + bench.tolerance()) * works) {
+    while (fails > (1 + 2 * bench.tolerance()) * works) {
         if (works > 1000 * division.frequency) {
             return std::nullopt;
         }
@@ -120,7 +120,7 @@ std::optional<double> highest_frequency(const Workbench& bench, const Division& 
             (divides_by(read[i], division.ratio) ? works : fails) = tried[i];
         }
     }
-    return works;
+    return std::sqrt(works * fails);
 }
 
 Fit fit_divider(const Workbench& bench) {
@@ -145,7 +145,7 @@ Fit fit_divider(const Workbench& bench) {
     const std::optional<double> highest = highest_frequency(bench, *division);
     fit.result.set_or("max_hz", highest, "it divides at every frequency that was tried");
     if (highest) {
-        fit.model->set("f_max", *highest * (1 + 1e-5));
+        fit.model->set("f_max", *highest);
     }
 
     const Workbench model = bench.with_model(

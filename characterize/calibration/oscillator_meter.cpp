@@ -1,7 +1,9 @@
 #include "linkspice/characterize/calibration/oscillator_meter.hpp"
 
 #include "linkspice/characterize/oscillation/search.hpp"
+#include "linkspice/core/error.hpp"
 #include "linkspice/core/random.hpp"
+#include "linkspice/sim/parts.hpp"
 
 #include <fmt/core.h>
 
@@ -31,6 +33,7 @@ std::vector<std::string> free_nodes(const std::vector<BenchPart>& parts) {
     for (const BenchPart& part : parts) {
         nodes.erase(part.sets_voltage ? part.nodes.at(0) : "0");
     }
+    std::erase_if(nodes, sim::is_made_up_node);
     std::vector<std::string> chosen(nodes.begin(), nodes.end());
     std::ranges::stable_sort(chosen, {}, [](const std::string& node) { return std::ranges::count(node, '.'); });
     chosen.resize(std::min(chosen.size(), most_nodes));
@@ -58,9 +61,17 @@ std::string OscillatorMeter::starter(double period) const {
         return "";
     }
     constexpr double coulombs = 5e-17;
-    const double width = period / 10;
+    const double width = period / 4;
     const auto pulse = [&](const std::string& node, double area) {
-        return source_through(node, {{0, 0}, {width, 0}, {1.5 * width, 2 * area / width}, {2 * width, 0}});
+        // It is smooth, since an inductor's voltage follows its slope.
+        constexpr int pieces = 12;
+        std::vector<std::pair<double, double>> points{{0, 0}};
+        for (int i = 0; i <= pieces; ++i) {
+            const double share = static_cast<double>(i) / pieces;
+            points.emplace_back((1 + share) * width,
+                                strength_ * area / width * (1 - std::cos(2 * std::numbers::pi * share)));
+        }
+        return source_through(node, points);
     };
     return pulse("linkspice_kick", coulombs) +
            pulse("linkspice_shake", 0.1 * bench_.corner().supply * std::pow(period / (2 * std::numbers::pi), 2)) +
@@ -82,10 +93,11 @@ void OscillatorMeter::choose_disturbance(const Point& point) {
         lines += fmt::format("gkick{} 0 {} linkspice_kick 0 {:.3f}\n", count, node, 2 * weights.uniform(count) - 1);
         ++count;
     }
-    // Unequal shares, so that the halves of a symmetric tank do not cancel.
+    // Unequal shares, so that the halves of a symmetric tank do not cancel. The small ones are wiring.
     double share = 1;
+    const double largest = parts.empty() ? 0 : std::ranges::max(parts, {}, &BenchPart::inductance).inductance;
     for (const BenchPart& part : parts) {
-        if (part.inductance > 0) {
+        if (part.inductance > largest / 20) {
             lines += fmt::format("gkick{} {} {} linkspice_shake 0 {:.4g}\n", count++, part.nodes.at(0),
                                  part.nodes.at(1), share / part.inductance);
             share = -std::copysign(std::max(std::abs(share) / 2, 0.1), share);
@@ -191,7 +203,17 @@ Oscillation OscillatorMeter::prefer_one_wavefront(const Point& point, Oscillatio
 }
 
 Oscillation OscillatorMeter::read_first(const Point& point) {
-    Oscillation found = search(bench_, {point}, true)[0];
+    Oscillation found;
+    try {
+        found = search(bench_, {point}, true)[0];
+    } catch (const SimulationError&) {
+        // A disturbance that is timed for another frequency may be more than a model can take.
+        if (!disturbance_ || strength_ < 1) {
+            throw;
+        }
+        strength_ = 0.003;
+        found = search(bench_, {point}, true)[0];
+    }
     if (!found.settled()) {
         return found;
     }

@@ -47,6 +47,7 @@ private:
     double earliest_;
     bool is_disturbed_;
     std::optional<std::string> disturbance_;
+    double strength_ = 1; ///< Of the disturbance.
     std::string held_node_;
     std::vector<double> restless_;
 };

@@ -7,6 +7,7 @@
 #include "linkspice/sim/netlist_syntax.hpp"
 #include "linkspice/sim/random_parameters.hpp"
 #include "linkspice/sim/simulation.hpp"
+#include "linkspice/study/circuit_measurement.hpp"
 #include "linkspice/study/execution/conditions.hpp"
 
 #include <fmt/core.h>
@@ -57,7 +58,8 @@ Value reported_params(const Study& study, sim::ParameterValues values, const sim
     return params;
 }
 
-std::vector<Options> options_of_measures(const Study& study, const sim::Circuit& circuit) {
+std::vector<Options> options_of_measures(const Study& study,
+                                         const std::function<double(const std::string&)>& value_of) {
     std::vector<Options> all;
     for (const Measure& measure : study.measures) {
         Options& options = all.emplace_back(measure.measurement->options);
@@ -66,7 +68,7 @@ std::vector<Options> options_of_measures(const Study& study, const sim::Circuit&
             const bool whole = std::any_of(specs.begin(), specs.end(), [&](const OptionSpec& spec) {
                 return spec.name == argument.name && spec.type == OptionType::integer;
             });
-            const double value = argument.computed ? circuit.value_of(argument.text) : 0;
+            const double value = argument.computed ? value_of(argument.text) : 0;
             options.set(argument.name,
                         argument.computed ? format_exact(whole ? std::round(value) : value) : argument.text,
                         argument.where, study.folder);
@@ -90,13 +92,41 @@ void add_result(const std::string& name, Result result, measure::Detail detail, 
     }
 }
 
-void add_measure(const Measure& measure, const Options& options, const Recording& recording, measure::Detail detail,
-                 Trial& trial) {
+Result placed_result(const Measure& measure, const std::function<Result()>& take) {
     try {
-        add_result(measure.name, measure.measurement->measure(recording, options, detail), detail, trial);
+        return take();
     } catch (const InputError& error) {
         throw InputError(fmt::format("{}: {}: {}", measure.where, measure.name, error.what()));
     }
+}
+
+bool needs_circuit(const Measure& measure) {
+    return measure.measurement->measure == nullptr;
+}
+
+/// By the measure's place. They come before this process loads the circuit, since ngspice keeps a random number from
+/// one circuit for the next, and each must draw the same.
+std::map<std::size_t, Result> measure_circuit(const Study& study, const sim::Simulation& simulation,
+                                              measure::Detail detail) {
+    std::map<std::size_t, Result> results;
+    if (std::ranges::none_of(study.measures, needs_circuit)) {
+        return results;
+    }
+    const std::vector<Options> options = options_of_measures(study, [&](const std::string& expression) {
+        const auto job = [&](const std::string& /*request*/) {
+            return format_exact(sim::Circuit(simulation).value_of(expression));
+        };
+        return parse_quantity(sim::run_job({.job = job}).value()).value();
+    });
+    for (std::size_t i = 0; i < options.size(); ++i) {
+        for (const CircuitMeasurement& measurement : registry<CircuitMeasurement>()) {
+            if (measurement.kind == study.measures[i].measurement->kind) {
+                results[i] = placed_result(study.measures[i],
+                                           [&] { return measurement.measure(simulation, options[i], detail); });
+            }
+        }
+    }
+    return results;
 }
 
 void add_own_measures(const std::vector<sim::OwnMeasure>& measures, measure::Detail detail, Trial& trial) {
@@ -160,16 +190,25 @@ Trial run_trial(const Study& study, const TrialKey& key, measure::Detail detail,
         study.monte_carlo ? sim::draw_once(simulation.netlist, study.monte_carlo->draw_once, trial.seed.value_or(1))
                           : std::vector<sim::Draw>();
     const bool reports_draws = simulation.report_draws;
+    std::map<std::size_t, Result> of_circuit = measure_circuit(study, simulation, detail);
     sim::Circuit circuit(std::move(simulation));
     trial.params = reported_params(study, values, &circuit);
-    const std::vector<Options> options = options_of_measures(study, circuit);
-    const Recording recording = circuit.run();
+    const std::vector<Options> options =
+        options_of_measures(study, [&](const std::string& expression) { return circuit.value_of(expression); });
+    const bool is_run = of_circuit.empty() || of_circuit.size() < options.size() || !study.own_measures.empty() ||
+                        !waveform_folder.empty();
+    const Recording recording = is_run ? circuit.run() : Recording{};
     trial.warnings = circuit.warnings();
     trial.time_points = circuit.time_points();
     trial.draws = circuit.draws();
     trial.draws.insert(trial.draws.end(), drawn_once.begin(), reports_draws ? drawn_once.end() : drawn_once.begin());
     for (std::size_t i = 0; i < options.size(); ++i) {
-        add_measure(study.measures[i], options[i], recording, detail, trial);
+        const Measure& measure = study.measures[i];
+        const auto take = [&] {
+            return needs_circuit(measure) ? std::move(of_circuit.at(i))
+                                          : measure.measurement->measure(recording, options[i], detail);
+        };
+        add_result(measure.name, placed_result(measure, take), detail, trial);
     }
     if (!study.own_measures.empty()) {
         add_own_measures(circuit.measures(), detail, trial);
@@ -196,7 +235,7 @@ Trial run_trial(const Study& study, const TrialKey& key, measure::Detail detail,
     return trial;
 }
 
-void try_study(const Study& study) {
+sim::Simulation first_simulation(const Study& study) {
     const Corner& corner = study.corners.front();
     sim::ParameterValues values = corner.params;
     values.insert(study.params.begin(), study.params.end());
@@ -205,8 +244,12 @@ void try_study(const Study& study) {
             values.emplace(name, value);
         }
     }
-    sim::Circuit circuit(simulation_of(study, corner, values));
-    options_of_measures(study, circuit);
+    return simulation_of(study, corner, values);
+}
+
+void try_study(const Study& study) {
+    sim::Circuit circuit(first_simulation(study));
+    options_of_measures(study, [&](const std::string& expression) { return circuit.value_of(expression); });
     circuit.try_start();
 }
 

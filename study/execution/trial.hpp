@@ -1,6 +1,6 @@
 #pragma once
 
-#include "linkspice/sim/messages.hpp"
+#include "linkspice/sim/simulation.hpp"
 #include "linkspice/sim/workers.hpp"
 #include "linkspice/study/study.hpp"
 
@@ -80,6 +80,8 @@ Trial restored_trial(std::string_view text);
 /// For a job (sim/workers.hpp): simulates and measures. Waveforms go to `waveform_folder` unless it is empty.
 Trial run_trial(const Study& study, const TrialKey& key, measure::Detail detail,
                 const std::filesystem::path& waveform_folder);
+/// That of the first corner, with the study's own parameter values.
+sim::Simulation first_simulation(const Study& study);
 /// For a job: finds what would be wrong with every run, by starting one with the study's own parameter values.
 void try_study(const Study& study);
 /// The trial of a job, or one that says why there is none.

@@ -1,0 +1,53 @@
+#pragma once
+
+#include "linkspice/characterize/noise/held_circuit.hpp"
+
+namespace linkspice::characterize {
+
+/// The noise sources of a held circuit's devices. ngspice gives only the size of what each adds to an output, so the
+/// currents that it sends into its device's nodes are worked out from several probes.
+class NoiseSources {
+public:
+    struct Source {
+        const sim::Part* part = nullptr;
+        std::string name;    ///< As the model calls it: "id", "1overf".
+        double exponent = 0; ///< Its density goes as 1 / f to this. It is 0 for white noise.
+        bool was_heard = false;
+    };
+
+    /// One source at one instant, in A/√Hz; flicker noise at 1 Hz, with the sign of the device's current.
+    struct Injection {
+        std::size_t source;
+        const std::vector<std::size_t>* unknowns;
+        std::vector<double> currents;
+    };
+
+    /// Only currents into the unknowns that `matter` are told apart. `frequency` is that of the circuit's edges.
+    NoiseSources(HeldCircuit& circuit, const std::vector<bool>& matter, double frequency);
+
+    /// At the instant at which the circuit is held.
+    std::vector<Injection> read(double time);
+
+    /// Says which devices lack noise that they should have, once all instants are read.
+    [[nodiscard]] std::vector<std::string> warnings() const;
+
+    std::vector<Source> sources;
+    std::string untraced; ///< A device whose noise goes somewhere else than into its own nodes.
+
+private:
+    struct Reach {
+        std::vector<std::size_t> unknowns;
+        std::optional<analysis::SignlessSolver> solver;
+    };
+
+    void name_sources(const sim::Sweep& sweep);
+    [[nodiscard]] double direction(const sim::Part& part, const Injection& injection, double time) const;
+
+    HeldCircuit& circuit_;
+    double frequency_;
+    std::size_t probes_ = 2;
+    std::map<const sim::Part*, Reach> reaches_;
+    std::vector<std::size_t> vectors_; ///< Of each source in a sweep.
+};
+
+} // namespace linkspice::characterize

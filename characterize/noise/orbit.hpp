@@ -1,0 +1,43 @@
+#pragma once
+
+#include "linkspice/characterize/noise/waveforms.hpp"
+#include "linkspice/characterize/oscillation/watch.hpp"
+#include "linkspice/sim/simulation.hpp"
+
+namespace linkspice::characterize {
+
+/// A circuit as ngspice has built it, and a stretch of its transient.
+struct CircuitCourse {
+    std::vector<sim::Part> parts;
+    Waveforms waveforms;
+    std::vector<std::string> warnings;
+    bool has_event_nodes = false;
+};
+
+Value stored_course(const std::vector<sim::Part>& parts, const Value& waveforms, sim::Circuit& circuit);
+CircuitCourse restored_course(const Value& stored);
+
+/// The last cycle of an oscillator that has settled.
+struct Orbit {
+    std::string refusal; ///< If there is one, there is nothing else.
+    CircuitCourse course;
+    Oscillation oscillation;
+    std::map<std::string, double> sources; ///< The value of each independent one.
+    std::map<std::string, double> drift;   ///< How far each vector moves from one rising edge to the next.
+};
+
+struct OrbitRequest {
+    std::string signal;
+    double points_in_a_period = 0;
+    double earliest = 0; ///< The cycle is not before this time.
+    double period = 0;   ///< The first guess; 0 if there is none.
+};
+
+/// Runs the bench from its own start, for as long as it takes, in a process of its own. Throws InputError and
+/// SimulationError.
+Orbit find_orbit(sim::Simulation simulation, const OrbitRequest& request);
+
+/// Gives a netlist without a transient one, which `sim::Circuit` needs.
+void ensure_transient(sim::Netlist& netlist);
+
+} // namespace linkspice::characterize

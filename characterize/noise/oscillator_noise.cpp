@@ -1,0 +1,206 @@
+#include "linkspice/characterize/noise/oscillator_noise.hpp"
+
+#include "linkspice/characterize/noise/noise_sources.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+namespace linkspice::characterize {
+namespace {
+
+using Delays = std::span<const std::complex<double>>;
+
+constexpr double radians_in_a_turn = 2 * std::numbers::pi;
+/// Flicker noise at these multiples of the frequency is folded down too.
+constexpr std::size_t folded_harmonics = 24;
+
+/// The sums of one source over a cycle.
+struct SourceSums {
+    std::vector<double> variance;                ///< Of the period, from white noise modulated at each offset.
+    std::vector<std::complex<double>> delay;     ///< For flicker noise of 1 A/√Hz there.
+    std::vector<std::complex<double>> harmonics; ///< Of what makes up that delay.
+};
+
+/// A shift in time is a solution too, and delays the edge by just itself: p' C dx/dt = -1 at every instant.
+double deviation_of(const analysis::LinearStretch& cycle, const std::vector<std::vector<double>>& sensitivity,
+                    double period) {
+    double squares = 0;
+    for (std::size_t i = 0; i < cycle.instants.size(); ++i) {
+        const analysis::Linearisation& instant = cycle.instants[i];
+        double product = 1;
+        for (const analysis::Coupling& coupling : instant.couplings) {
+            product += sensitivity[coupling.row][i] * coupling.capacitance * instant.slopes[coupling.column];
+        }
+        squares += product * product * instant.weight / period;
+    }
+    return std::sqrt(squares);
+}
+
+/// A volt on the supply sends -G - d/dt C into the nodes. The second term is integrated by parts.
+void find_supply_sensitivity(OscillatorNoise& noise, const analysis::LinearStretch& cycle,
+                             const std::vector<std::vector<analysis::Coupling>>& of_supply, double period) {
+    const std::size_t count = cycle.instants.size();
+    for (std::size_t i = 0; i < count; ++i) {
+        const std::size_t before = (i + count - 2) % count;
+        const std::size_t after = (i + 2) % count;
+        const double span = std::fmod(noise.times[after] - noise.times[before] + period, period);
+        double delay = 0;
+        for (const analysis::Coupling& coupling : of_supply[i]) {
+            const std::vector<double>& own = noise.sensitivity[coupling.row];
+            delay -= own[i] * coupling.conductance;
+            noise.pushing += own[i] * coupling.conductance * cycle.instants[i].weight / (period * period);
+            delay += (own[after] - own[before]) / span * coupling.capacitance;
+            noise.pushing -=
+                (own[(i + 1) % count] - own[(i + count - 1) % count]) / 2 * coupling.capacitance / (period * period);
+        }
+        noise.supply_sensitivity.push_back(delay);
+    }
+}
+
+void add_injection(SourceSums& sums, const NoiseSources::Injection& injection, bool flickers, Delays delays,
+                   const std::vector<std::complex<double>>& turns, std::size_t walk, double weight, double phase) {
+    const std::size_t count = turns.size();
+    sums.variance.resize(count);
+    sums.delay.resize(count);
+    sums.harmonics.resize(flickers ? folded_harmonics : sums.harmonics.size());
+    for (std::size_t k = 0; k < count; ++k) {
+        std::complex<double> delay = 0;
+        for (std::size_t i = 0; i < injection.currents.size(); ++i) {
+            delay += delays[(*injection.unknowns)[i] * count + k] * injection.currents[i];
+        }
+        if (!flickers) {
+            // A one-sided density S, integrated for a time t, has the variance S t / 2.
+            sums.variance[k] += std::norm(delay) * weight / 2;
+            continue;
+        }
+        sums.delay[k] += delay * turns[k] * weight;
+        for (std::size_t harmonic = 0; k == walk && harmonic < folded_harmonics; ++harmonic) {
+            sums.harmonics[harmonic] += delay * std::polar(weight, phase * static_cast<double>(harmonic + 1));
+        }
+    }
+}
+
+/// The edges sum the periods, and L is half of the one-sided density of their phase.
+SourceNoise noise_of(const NoiseSources::Source& source, const SourceSums& sums, const std::vector<double>& offsets,
+                     double period) {
+    double folded = 0;
+    for (std::size_t harmonic = 0; harmonic < sums.harmonics.size(); ++harmonic) {
+        folded += std::norm(sums.harmonics[harmonic]) / period *
+                  std::pow(static_cast<double>(harmonic + 1) / period, -source.exponent);
+    }
+    SourceNoise noise{source.part->path(), source.name};
+    for (std::size_t k = 0; k < offsets.size(); ++k) {
+        const double to_phase =
+            std::pow(radians_in_a_turn / period / (2 * std::sin(std::numbers::pi * offsets[k] * period)), 2);
+        noise.white.push_back(to_phase * (sums.variance[k] + folded) * period);
+        noise.flicker.push_back(to_phase * std::norm(sums.delay[k]) * std::pow(offsets[k], -source.exponent) / 2);
+    }
+    return noise;
+}
+
+} // namespace
+
+std::vector<double> OscillatorNoise::total(std::vector<double> SourceNoise::*part) const {
+    std::vector<double> sums(sources.empty() ? 0 : (sources.front().*part).size());
+    for (const SourceNoise& source : sources) {
+        std::ranges::transform(sums, source.*part, sums.begin(), std::plus());
+    }
+    return sums;
+}
+
+analysis::LinearStretch linearised(HeldCircuit& circuit, const std::string& signal, std::span<const double> ends,
+                                   const std::function<void(double time)>& hold_at,
+                                   std::vector<std::vector<analysis::Coupling>>& of_supply) {
+    analysis::LinearStretch stretch{analysis::instants_between(ends)};
+    for (analysis::Linearisation& instant : stretch.instants) {
+        hold_at(instant.time);
+        HeldCircuit::SmallSignal found = circuit.small_signal(signal);
+        instant.couplings = std::move(found.couplings);
+        for (const Unknowns::Unknown& unknown : std::span(circuit.unknowns.all).first(circuit.unknowns.free)) {
+            instant.slopes.push_back(circuit.course.waveforms.slope(unknown.vector, instant.time));
+        }
+        of_supply.push_back(std::move(found.of_supply));
+        stretch.output = std::move(found.output);
+    }
+    return stretch;
+}
+
+OscillatorNoise analyse_orbit(HeldCircuit& circuit, const Orbit& orbit, const std::string& signal,
+                              const std::vector<double>& offsets, double fineness, double most_deviation) {
+    const Unknowns& unknowns = circuit.unknowns;
+    const double period = orbit.oscillation.period;
+    const double start = orbit.oscillation.last_rise - period;
+    std::vector<std::vector<analysis::Coupling>> of_supply;
+    const analysis::LinearStretch cycle = linearised(
+        circuit, signal, step_ends(orbit.course.waveforms, unknowns, start, start + period, fineness),
+        [&](double time) { circuit.hold_at(time); }, of_supply);
+    OscillatorNoise noise{.instants = cycle.instants.size()};
+    if (std::ranges::all_of(cycle.output, [](double gain) { return gain == 0; })) {
+        noise.refusal = fmt::format(
+            "{} does not follow the circuit's analog nodes smoothly; choose a node of the oscillator itself", signal);
+        return noise;
+    }
+    const analysis::CycleSensitivity adjoint(cycle);
+    noise.sensitivity.assign(unknowns.free, std::vector<double>(cycle.instants.size()));
+    std::vector<double> largest(unknowns.free);
+    adjoint.visit(std::array{0.0, 0.4 / period}, [&](std::size_t instant, Delays delays) {
+        for (std::size_t k = 0; k < unknowns.free; ++k) {
+            noise.sensitivity[k][instant] = delays[2 * k].real();
+            largest[k] = std::max({largest[k], std::abs(delays[2 * k]), std::abs(delays[2 * k + 1])});
+        }
+    });
+    for (const analysis::Linearisation& instant : cycle.instants) {
+        noise.times.push_back(instant.time - start);
+        noise.weights.push_back(instant.weight);
+    }
+    noise.deviation = std::max(deviation_of(cycle, noise.sensitivity, period), std::abs(adjoint.kept_shift() - 1));
+    if (!(noise.deviation < most_deviation)) {
+        return noise;
+    }
+    std::vector<double> drift;
+    std::vector<bool> matter;
+    for (std::size_t k = 0; k < unknowns.free; ++k) {
+        drift.push_back(orbit.drift.at(unknowns.all[k].vector));
+        matter.push_back(largest[k] > 1e-9 * std::ranges::max(largest));
+    }
+    noise.shift_to_come = -adjoint.period_to_come(drift) / period;
+    find_supply_sensitivity(noise, cycle, of_supply, period);
+
+    NoiseSources sources(circuit, matter, 1 / period);
+    std::vector<SourceSums> sums;
+    const auto walk = static_cast<std::size_t>(
+        std::ranges::lower_bound(offsets, 0.999999 * walk_offset_share / period) - offsets.begin());
+    adjoint.visit(offsets, [&](std::size_t instant, Delays delays) {
+        const analysis::Linearisation& at = cycle.instants[instant];
+        std::vector<std::complex<double>> turns;
+        turns.reserve(offsets.size());
+        for (const double offset : offsets) {
+            turns.push_back(std::polar(1.0, radians_in_a_turn * offset * noise.times[instant]));
+        }
+        circuit.hold_at(at.time);
+        for (const NoiseSources::Injection& injection : sources.read(at.time)) {
+            sums.resize(sources.sources.size());
+            add_injection(sums[injection.source], injection, sources.sources[injection.source].exponent > 0, delays,
+                          turns, walk, at.weight, radians_in_a_turn * noise.times[instant] / period);
+        }
+    });
+    for (std::size_t s = 0; s < sums.size(); ++s) {
+        if (!sums[s].variance.empty()) {
+            noise.sources.push_back(noise_of(sources.sources[s], sums[s], offsets, period));
+        }
+    }
+    noise.warnings = sources.warnings();
+    if (!sources.untraced.empty()) {
+        noise.refusal = fmt::format("the noise of {} reaches the circuit through a source that senses its current, "
+                                    "which cannot be followed; sense a voltage there",
+                                    sources.untraced);
+    } else if (noise.sources.empty()) {
+        noise.refusal = "no device that moves the signal has any noise";
+    }
+    return noise;
+}
+
+} // namespace linkspice::characterize

@@ -1,0 +1,48 @@
+#pragma once
+
+#include "linkspice/characterize/noise/held_circuit.hpp"
+
+namespace linkspice::characterize {
+
+/// What one noise source adds to the phase noise L at each offset, as a ratio per hertz.
+struct SourceNoise {
+    std::string device; ///< Its path.
+    std::string name;
+    std::vector<double> white;
+    std::vector<double> flicker;
+};
+
+struct OscillatorNoise {
+    std::string refusal;      ///< If there is one, the rest is not complete.
+    double deviation = 0;     ///< The rms error of the identity that the sensitivities must satisfy, as a ratio.
+    double shift_to_come = 0; ///< By what ratio the frequency has still to move.
+    std::size_t instants = 0;
+
+    std::vector<SourceNoise> sources;
+    std::vector<std::string> warnings;
+
+    std::vector<double> times;                    ///< After the rising edge.
+    std::vector<double> weights;                  ///< Of each in an integral over time.
+    std::vector<std::vector<double>> sensitivity; ///< The lasting delay for each coulomb, by unknown and time.
+    std::vector<double> supply_sensitivity;       ///< The same for each volt-second on the supply.
+    double pushing = 0;                           ///< Hz/V
+
+    /// The sum of one part over the sources, at each offset.
+    [[nodiscard]] std::vector<double> total(std::vector<double> SourceNoise::*part) const;
+};
+
+/// The offset at which an oscillator's jitter is taken as that of its own random walk: above the poles of its bias, and
+/// below where its buffers count.
+constexpr double walk_offset_share = 0.01;
+
+/// The noise of the signal's rising edges. `offsets` has `walk_offset_share` of the frequency among them. The noise
+/// sources are read only if the sensitivities deviate by less than `most_deviation`.
+OscillatorNoise analyse_orbit(HeldCircuit& circuit, const Orbit& orbit, const std::string& signal,
+                              const std::vector<double>& offsets, double fineness, double most_deviation);
+
+/// Linearises the circuit at each instant of these steps. `of_supply` gets the supply's couplings.
+analysis::LinearStretch linearised(HeldCircuit& circuit, const std::string& signal, std::span<const double> ends,
+                                   const std::function<void(double time)>& hold_at,
+                                   std::vector<std::vector<analysis::Coupling>>& of_supply);
+
+} // namespace linkspice::characterize
