@@ -7,6 +7,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <utility>
 
 namespace linkspice::sim {
 namespace {
@@ -103,8 +104,11 @@ Sweep Circuit::sweep(const std::string& analysis) {
     SweepWatcher watcher;
     Messages& messages = library_.messages;
     messages.next_stage();
-    library_.command("set num_threads=1");
-    library_.command("unset sqrnoise");
+    if (!std::exchange(has_swept_, true)) {
+        library_.command("set num_threads=1");
+        library_.command("unset sqrnoise");
+        library_.command("save none");
+    }
     library_.stream.watcher = &watcher;
     library_.command(analysis);
     library_.stream.watcher = nullptr;

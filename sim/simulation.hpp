@@ -109,6 +109,7 @@ private:
     std::optional<ScriptStop> stop_;
     std::vector<std::size_t> follow_up_;
     std::vector<OwnMeasure> measures_;
+    bool has_swept_ = false;
     bool is_replaced_ = false; ///< The transient is not the netlist's.
 };
 

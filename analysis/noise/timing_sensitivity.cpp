@@ -112,6 +112,14 @@ std::vector<Linearisation> instants_between(std::span<const double> ends) {
     return instants;
 }
 
+std::vector<double> finer_ends(std::span<const double> ends) {
+    std::vector<double> finer{ends.front()};
+    for (const Linearisation& instant : instants_between(ends)) {
+        finer.push_back(instant.time);
+    }
+    return finer;
+}
+
 void visit_edge_sensitivity(const LinearStretch& stretch, const SensitivityVisitor& visit) {
     MatrixXd at_edge = MatrixXd::Zero(static_cast<Index>(stretch.output.size()), 2);
     at_edge.col(0) = edge_delays(stretch);

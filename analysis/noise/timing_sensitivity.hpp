@@ -33,6 +33,9 @@ struct Linearisation {
 /// `ends` has the start of the first step and the end of each.
 std::vector<Linearisation> instants_between(std::span<const double> ends);
 
+/// Each step parted at its first instant, so that the old instants are among the new.
+std::vector<double> finer_ends(std::span<const double> ends);
+
 /// A stretch of a waveform that ends in an edge of the output.
 struct LinearStretch {
     std::vector<Linearisation> instants; ///< From `instants_between`, filled in.

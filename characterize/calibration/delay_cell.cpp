@@ -1,3 +1,4 @@
+#include "linkspice/characterize/calibration/block_noise.hpp"
 #include "linkspice/characterize/calibration/mismatch.hpp"
 #include "linkspice/characterize/calibration/ranging.hpp"
 #include "linkspice/core/quantity.hpp"
@@ -145,6 +146,14 @@ Fit fit_delay_cell(const Workbench& bench) {
                                quantity_of(meter.read(bench, others)),
                                quantity_of(meter.read(model, others)),
                                {.x = rates.x, .y = delays}});
+    if (bench.wants_noise()) {
+        // A cell's noise also moves the edges of the next, so it is read behind that. Its bias is not its own.
+        const Trial line = line_trial(bench, at, {1 / rates.at(at)}, 1);
+        const bool differential = bench.has("inp");
+        fit_edge_jitter(
+            fit, bench, line,
+            {line.signals.back(), differential ? 0 : bench.corner().supply / 2, "xcell2.", 100 / rates.at(at)});
+    }
     return fit;
 }
 

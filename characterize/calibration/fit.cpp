@@ -27,6 +27,13 @@ std::vector<OptionSpec> load_option() {
     return {{.name = "load", .meaning = "on each output", .unit = "F", .fallback = "0", .range = from_to(0, 1e-6)}};
 }
 
+std::vector<OptionSpec> noise_offset_option() {
+    return {{.name = "noise_offset",
+             .meaning = "offset at which the model has the transistors' noise",
+             .unit = "Hz",
+             .range = from_to(1e-3, 1e11)}};
+}
+
 std::vector<OptionSpec> edge_option(const std::string& fallback) {
     return {{.name = "edge",
              .meaning = "time of a whole swing of the inputs",

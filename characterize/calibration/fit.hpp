@@ -63,6 +63,7 @@ const std::vector<BlockKind>& block_kinds();
 /// `from`, `to` and `at`, which are volts or amperes on the pin or pins that `what` names.
 std::vector<OptionSpec> span_options(const std::string& what);
 std::vector<OptionSpec> load_option();
+std::vector<OptionSpec> noise_offset_option();
 std::vector<OptionSpec> edge_option(const std::string& fallback);
 /// The block's `from` and `to`; by default from 0 to `highest`. Throws InputError if they are out of order.
 Tracing span_of(const Workbench& bench, double highest);

@@ -1,4 +1,4 @@
-#include "linkspice/characterize/calibration/fit.hpp"
+#include "linkspice/characterize/calibration/block_noise.hpp"
 #include "linkspice/characterize/calibration/ranging.hpp"
 #include "linkspice/core/quantity.hpp"
 
@@ -226,6 +226,10 @@ Fit fit_input_buffer(const Workbench& bench) {
                                .fitted = {.x = {overdrive}, .y = {bandwidth}},
                                .binds = false});
     compare_thresholds(fit, bench, model, waves, low, high);
+    if (bench.wants_noise()) {
+        fit_edge_jitter(fit, bench, waves.delay_trial(bench, overdrive, {delay}),
+                        {"out", corner.supply / 2, "x", 1000 * delay});
+    }
     return fit;
 }
 

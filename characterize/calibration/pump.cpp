@@ -1,3 +1,4 @@
+#include "linkspice/characterize/calibration/block_noise.hpp"
 #include "linkspice/characterize/calibration/mismatch.hpp"
 #include "linkspice/characterize/calibration/pump_bench.hpp"
 #include "linkspice/core/quantity.hpp"
@@ -187,6 +188,9 @@ Fit fit_pump(const Workbench& bench) {
     if (bench.block().mismatch) {
         fit_current_mismatch(fit, bench, at, rest);
     }
+    if (bench.wants_noise()) {
+        fit_pump_noise(fit, bench, at);
+    }
     return fit;
 }
 
@@ -196,7 +200,7 @@ BlockKind pump_kind() {
     return {.name = "pump",
             .roles = {{"up", "up_b"}, {"dn", "dn_b"}, {"out"}},
             .options =
-                span_options("output voltage") + edge_option("50p") +
+                span_options("output voltage") + edge_option("50p") + noise_offset_option() +
                 std::vector<OptionSpec>{
                     {.name = "pulse",
                      .meaning = "width of a usual pulse",

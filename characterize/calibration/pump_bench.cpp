@@ -52,8 +52,10 @@ std::string charge_meter() {
 
 std::vector<double> charges_at(const Recording& recording, const std::vector<double>& times) {
     std::vector<double> charges = values_at(*recording.find("charge"), times);
+    // Where ngspice finds the operating point by a transient of its own, the meter does not start empty.
+    const double first = values_at(*recording.find("charge"), std::array{0.0})[0];
     for (double& charge : charges) {
-        charge *= meter_farads;
+        charge = (charge - first) * meter_farads;
     }
     return charges;
 }

@@ -1,3 +1,4 @@
+#include "linkspice/characterize/calibration/block_noise.hpp"
 #include "linkspice/characterize/calibration/mismatch.hpp"
 #include "linkspice/characterize/calibration/oscillator_meter.hpp"
 #include "linkspice/characterize/calibration/tuning_curve.hpp"
@@ -227,6 +228,13 @@ Fit fit_vco(const Workbench& bench) {
     if (bench.block().mismatch) {
         fit_frequency_mismatch(fit, vco);
     }
+    if (bench.wants_noise()) {
+        fit_oscillator_noise(fit, bench, OscillatorMeter::signal_of(bench), at, [&](double control) {
+            const double period = 1 / smooth_value(curve, control);
+            return Trial{meter.control_source({{0, control}, {1, control}}) + meter.oscillator(bench, period),
+                         100 * period, period / 100};
+        });
+    }
     return fit;
 }
 
@@ -243,7 +251,7 @@ Curve tuning_of(const ModelCard& vco) {
 BlockKind vco_kind() {
     return {.name = "vco",
             .roles = {{"ctrl", "ictrl"}, {"out", "outp outn"}},
-            .options = span_options("control") + load_option() +
+            .options = span_options("control") + load_option() + noise_offset_option() +
                        std::vector<OptionSpec>{{.name = "frequency",
                                                 .meaning = "puts `at` where the oscillator runs at this",
                                                 .unit = "Hz",

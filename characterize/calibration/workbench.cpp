@@ -37,8 +37,8 @@ Reading reading_from(const Value& list) {
 } // namespace
 
 Workbench::Workbench(const Plan& plan, const Block& block, const Corner& corner, std::shared_ptr<Session> session)
-    : netlist_(plan.netlist), tolerance_(plan.tolerance), block_(block), corner_(corner), session_(std::move(session)),
-      subject_(block.subject) {
+    : netlist_(plan.netlist), tolerance_(plan.tolerance), wants_noise_(plan.noise), block_(block), corner_(corner),
+      session_(std::move(session)), subject_(block.subject) {
     define(definitions_at(plan.netlist, corner));
 }
 

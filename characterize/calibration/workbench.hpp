@@ -59,6 +59,8 @@ public:
     [[nodiscard]] double tolerance() const { return tolerance_; }
     [[nodiscard]] bool has(std::string_view role) const { return subject_.has(role); }
     [[nodiscard]] bool is_model() const { return is_model_; }
+    /// Whether the block's noise is to be fitted.
+    [[nodiscard]] bool wants_noise() const { return wants_noise_; }
     /// In °C.
     [[nodiscard]] double temperature() const { return sim::temperature_of(*definitions_); }
 
@@ -86,6 +88,7 @@ private:
 
     std::filesystem::path netlist_;
     double tolerance_;
+    bool wants_noise_;
     const Block& block_;
     Corner corner_;
     std::shared_ptr<Session> session_;

@@ -6,6 +6,8 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
+#include <numbers>
 
 namespace linkspice::characterize {
 namespace {
@@ -42,11 +44,44 @@ void prepare_cards(sim::Netlist& netlist, const CircuitCourse& course) {
     }
 }
 
+/// Periods of the circuit's frequency, between the taps of the line that mixes the sums into probes.
+constexpr double mixing_delay = 100;
+
+double weight_in_sum(std::size_t sum, std::size_t unknown) {
+    static const RandomStream weights(1, "probes");
+    return std::round(1e4 * weights.normal(unknown * HeldCircuit::most_probes + sum)) / 1e4;
+}
+
+/// Each analysis costs far more than a further frequency does. So sum p enters a matched line p taps to each side of
+/// its middle, and its end sees the sums weighed by the cosine of p times a phase that turns with the frequency.
+std::string mixing_line(double frequency) {
+    constexpr std::size_t middle = HeldCircuit::most_probes - 1;
+    std::string text;
+    for (std::size_t tap = 0; tap < 2 * middle; ++tap) {
+        text += fmt::format("tlinkspice_mix{0} linkspice_mix{0} 0 linkspice_mix{1} 0 z0=1 td={2}\n", tap, tap + 1,
+                            mixing_delay / frequency);
+    }
+    for (const std::size_t tap : {std::size_t{0}, 2 * middle}) {
+        text += fmt::format("glinkspice_match{0} linkspice_mix{0} 0 linkspice_mix{0} 0 1\n", tap);
+    }
+    for (std::size_t sum = 0; sum <= middle; ++sum) {
+        text += fmt::format("glinkspice_sum{0} linkspice_sum{0} 0 linkspice_sum{0} 0 1\n"
+                            "glinkspice_near{0} 0 linkspice_mix{1} linkspice_sum{0} 0 1\n"
+                            "glinkspice_far{0} 0 linkspice_mix{2} linkspice_sum{0} 0 1\n",
+                            sum, middle - sum, middle + sum);
+    }
+    return text;
+}
+
 } // namespace
 
-double HeldCircuit::weight(std::size_t probe, std::size_t unknown) {
-    static const RandomStream weights(1, "probes");
-    return std::round(1e4 * weights.normal(unknown * most_probes + probe)) / 1e4;
+double HeldCircuit::weight(std::size_t probe, std::size_t count, std::size_t unknown) {
+    double mixed = 0;
+    for (std::size_t sum = 0; sum < most_probes; ++sum) {
+        mixed += weight_in_sum(sum, unknown) *
+                 std::cos(std::numbers::pi * static_cast<double>(sum * (probe + 1)) / static_cast<double>(count + 1));
+    }
+    return mixed;
 }
 
 /// A chain of delay lines drives the unknowns, so that one sweep turns the phase of each at its own pace. Its input is
@@ -70,14 +105,12 @@ sim::Simulation HeldCircuit::with_holders(sim::Simulation simulation) const {
         text += fmt::format(
             "vlinkspice_hold{0} {1} linkspice_foot{0} dc 0\nelinkspice_hold{0} linkspice_foot{0} 0 {2} 0 1\n", k,
             unknown.vector, tap);
-        for (std::size_t probe = 0; k < unknowns.free && probe < most_probes; ++probe) {
-            text += fmt::format("flinkspice_{0}_{1} 0 linkspice_probe{0} vlinkspice_hold{1} {2}\n", probe, k,
-                                weight(probe, k));
+        for (std::size_t sum = 0; k < unknowns.free && sum < most_probes; ++sum) {
+            text += fmt::format("flinkspice_{0}_{1} 0 linkspice_sum{0} vlinkspice_hold{1} {2}\n", sum, k,
+                                weight_in_sum(sum, k));
         }
     }
-    for (std::size_t probe = 0; probe < most_probes; ++probe) {
-        text += fmt::format("glinkspice_probe{0} linkspice_probe{0} 0 linkspice_probe{0} 0 1\n", probe);
-    }
+    text += mixing_line(frequency_);
     for (const sim::Card& card : sim::split_cards(text, simulation.netlist.origin, false)) {
         simulation.netlist.cards.push_back({card.text, simulation.netlist.origin});
     }
@@ -165,9 +198,10 @@ void HeldCircuit::ignore(std::size_t unknown) {
     }
 }
 
-sim::Sweep HeldCircuit::noise(std::size_t probe, double frequency) {
-    return circuit_.sweep(
-        fmt::format("noise v(linkspice_probe{}) vlinkspice_drive dec 1 {} {} 1", probe, frequency, 10.5 * frequency));
+sim::Sweep HeldCircuit::noise(std::size_t count) {
+    const double spacing = frequency_ / (mixing_delay * 2 * static_cast<double>(count + 1));
+    return circuit_.sweep(fmt::format("noise v(linkspice_mix0) vlinkspice_drive lin {} {} {} 1", 2 * count + 1, spacing,
+                                      static_cast<double>(2 * count + 1) * spacing));
 }
 
 } // namespace linkspice::characterize

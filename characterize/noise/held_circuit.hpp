@@ -29,11 +29,13 @@ public:
 
     /// A probe sums the currents that the holding sources take, each with a weight.
     static constexpr std::size_t most_probes = 7;
-    [[nodiscard]] static double weight(std::size_t probe, std::size_t unknown);
+    /// That of an unknown in one of `count` probes.
+    [[nodiscard]] static double weight(std::size_t probe, std::size_t count, std::size_t unknown);
     /// Takes an unknown out of the probes.
     void ignore(std::size_t unknown);
-    /// What each noise source gives a probe, at `frequency` and at ten times that.
-    sim::Sweep noise(std::size_t probe, double frequency);
+    /// What each noise source gives `count` probes, each at two frequencies below a hundredth of the circuit's: probe p
+    /// has the rows p and 2 `count` - p.
+    sim::Sweep noise(std::size_t count);
 
     const CircuitCourse& course;
     const Unknowns& unknowns;

@@ -12,8 +12,6 @@
 namespace linkspice::characterize {
 namespace {
 
-/// The sources are read this far below the frequency of the edges, and at ten times that.
-constexpr double reading_share = 1e-3;
 /// A/√Hz. The thermal noise of 1 TΩ is a hundred times this.
 constexpr double faintest = 1e-18;
 
@@ -84,6 +82,24 @@ NoiseSources::NoiseSources(HeldCircuit& circuit, const std::vector<bool>& matter
         }
         reaches_[&part].unknowns.assign(reached.begin(), reached.end());
     }
+    name_sources(circuit.noise(1));
+}
+
+std::complex<double> NoiseSources::Source::delay_for(const Injection& injection,
+                                                     std::span<const std::complex<double>> delays, std::size_t count,
+                                                     std::size_t offset) const {
+    std::complex<double> delay = 0;
+    for (std::size_t i = 0; i < injection.currents.size(); ++i) {
+        delay += delays[unknowns[i] * count + offset] * injection.currents[i];
+    }
+    return delay;
+}
+
+void NoiseSources::take_note(const Injection& injection) {
+    Source& source = sources[injection.source];
+    source.exponent = std::max(source.exponent, injection.exponent);
+    source.was_heard = true;
+    untraced = injection.currents.empty() ? source.part->path() : untraced;
 }
 
 void NoiseSources::name_sources(const sim::Sweep& sweep) {
@@ -114,13 +130,14 @@ void NoiseSources::name_sources(const sim::Sweep& sweep) {
     for (const Source& source : sources) {
         probes_ = std::clamp(reaches_.at(source.part).unknowns.size() + 1, probes_, HeldCircuit::most_probes);
     }
-    for (const Source& source : sources) {
+    for (Source& source : sources) {
         Reach& reach = reaches_.at(source.part);
         reach.unknowns.resize(std::min(reach.unknowns.size(), probes_ - 1));
+        source.unknowns = reach.unknowns;
         std::vector<std::vector<double>> weights(probes_);
         for (std::size_t probe = 0; probe < probes_; ++probe) {
             for (const std::size_t unknown : reach.unknowns) {
-                weights[probe].push_back(HeldCircuit::weight(probe, unknown));
+                weights[probe].push_back(HeldCircuit::weight(probe, probes_, unknown));
             }
         }
         reach.solver.emplace(std::move(weights));
@@ -133,7 +150,7 @@ double NoiseSources::direction(const sim::Part& part, const Injection& injection
     const std::string& other = part.nodes.at(is_transistor(part) ? 2 : 1);
     double along = 0;
     for (std::size_t i = 0; i < injection.currents.size(); ++i) {
-        const std::size_t unknown = (*injection.unknowns)[i];
+        const std::size_t unknown = sources[injection.source].unknowns[i];
         along += injection.currents[i] * ((circuit_.unknowns.of_node(one) == unknown ? 1 : 0) -
                                           (circuit_.unknowns.of_node(other) == unknown ? 1 : 0));
     }
@@ -142,56 +159,48 @@ double NoiseSources::direction(const sim::Part& part, const Injection& injection
     return std::copysign(1.0, (along != 0 ? along : injection.currents.at(0)) * volts);
 }
 
-std::vector<NoiseSources::Injection> NoiseSources::read(double time) {
-    const double low = reading_share * frequency_;
-    std::vector<sim::Sweep> sweeps{circuit_.noise(0, low)};
-    if (vectors_.empty()) {
-        name_sources(sweeps[0]);
-    }
-    while (sweeps.size() < probes_) {
-        sweeps.push_back(circuit_.noise(sweeps.size(), low));
-    }
+std::vector<NoiseSources::Injection> NoiseSources::read(double time) const {
+    const sim::Sweep sweep = circuit_.noise(probes_);
+    const std::size_t frequency = sim::vector_index(sweep.names, "frequency").value();
+    const auto low = [&](std::size_t probe, std::size_t vector) { return sweep.rows.at(probe)[vector].real(); };
+    const auto high = [&](std::size_t probe, std::size_t vector) { return low(2 * probes_ - probe, vector); };
     double loudest = 0;
     for (const std::size_t vector : vectors_) {
-        loudest = std::max(loudest, sweeps[0].rows[1][vector].real());
+        loudest = std::max(loudest, high(0, vector));
     }
     std::vector<Injection> injections;
     for (std::size_t s = 0; s < sources.size(); ++s) {
-        std::array<std::vector<double>, 2> sizes;
-        std::array<double, 2> powers{};
-        for (const sim::Sweep& sweep : sweeps) {
-            for (const std::size_t row : {0, 1}) {
-                powers.at(row) += std::pow(sizes.at(row).emplace_back(sweep.rows.at(row)[vectors_[s]].real()), 2);
-            }
-        }
-        if (std::max(powers[0], powers[1]) < faintest * faintest) {
+        const std::size_t vector = vectors_[s];
+        const std::size_t clearest = high(0, vector) > high(1, vector) / 10 ? 0 : 1;
+        if (high(clearest, vector) < faintest) {
             continue;
         }
-        Source& source = sources[s];
-        const Reach& reach = reaches_.at(source.part);
-        const double exponent = std::log10(powers[0] / powers[1]);
-        const bool flickers = exponent > 0.2;
+        const double fall = 2 * std::log(low(clearest, vector) / high(clearest, vector)) /
+                            std::log(high(clearest, frequency) / low(clearest, frequency));
+        const double exponent = fall > 0.2 ? fall : 0;
         // What reaches the nodes through a capacitance, as a gate's resistance does, rises with the frequency. It
         // counts as a further source, with its size at the frequency of the edges.
+        std::vector<double> sizes(probes_);
         std::vector<double> rising(probes_);
-        for (std::size_t probe = 0; !flickers && probe < probes_; ++probe) {
-            const double gained = std::max(std::pow(sizes[1][probe], 2) - std::pow(sizes[0][probe], 2), 0.0) / 99;
-            rising[probe] = std::sqrt(gained) / reading_share;
-            sizes[0][probe] = std::sqrt(std::max(std::pow(sizes[0][probe], 2) - gained, 0.0));
+        for (std::size_t probe = 0; probe < probes_; ++probe) {
+            const double power = std::pow(low(probe, vector), 2);
+            const double hertz = low(probe, frequency);
+            const double rise = std::max(std::pow(high(probe, vector), 2) - power, 0.0) /
+                                (std::pow(high(probe, frequency), 2) - hertz * hertz);
+            rising[probe] = std::sqrt(rise) * frequency_;
+            sizes[probe] = std::sqrt(std::max(power - rise * hertz * hertz, 0.0) * std::pow(hertz, exponent));
         }
-        const analysis::SignlessSolver::Solution main = reach.solver->solve(sizes[0]);
-        if (main.misfit < 1e-3) {
-            Injection& injection = injections.emplace_back(Injection{s, &reach.unknowns, main.vector});
-            const double scale = flickers ? direction(*source.part, injection, time) * std::pow(low, exponent / 2) : 1;
-            std::ranges::for_each(injection.currents, [&](double& current) { current *= scale; });
-            source.exponent = flickers ? exponent : 0;
-            source.was_heard = true;
-        } else if (std::ranges::max(sizes[0]) > 1e-2 * loudest) {
-            untraced = source.part->path();
+        const analysis::SignlessSolver& solver = reaches_.at(sources[s].part).solver.value();
+        if (const analysis::SignlessSolver::Solution main = solver.solve(sizes); main.misfit < 1e-3) {
+            Injection& injection = injections.emplace_back(Injection{s, exponent, main.vector});
+            const double sign = exponent > 0 ? direction(*sources[s].part, injection, time) : 1;
+            std::ranges::for_each(injection.currents, [&](double& current) { current *= sign; });
+        } else if (low(clearest, vector) > 1e-2 * loudest && low(clearest, vector) > 0.9 * high(clearest, vector)) {
+            injections.push_back({s, 0, {}});
         }
-        if (std::ranges::max(rising) > 1e-3 * std::ranges::max(sizes[0])) {
-            if (const analysis::SignlessSolver::Solution coupled = reach.solver->solve(rising); coupled.misfit < 0.02) {
-                injections.push_back({s, &reach.unknowns, coupled.vector});
+        if (std::ranges::max(rising) > 1e-3 * std::ranges::max(sizes)) {
+            if (const analysis::SignlessSolver::Solution coupled = solver.solve(rising); coupled.misfit < 0.02) {
+                injections.push_back({s, 0, coupled.vector});
             }
         }
     }

@@ -8,25 +8,34 @@ namespace linkspice::characterize {
 /// currents that it sends into its device's nodes are worked out from several probes.
 class NoiseSources {
 public:
-    struct Source {
-        const sim::Part* part = nullptr;
-        std::string name;    ///< As the model calls it: "id", "1overf".
-        double exponent = 0; ///< Its density goes as 1 / f to this. It is 0 for white noise.
-        bool was_heard = false;
-    };
-
-    /// One source at one instant, in A/√Hz; flicker noise at 1 Hz, with the sign of the device's current.
+    /// One source at one instant, in A/√Hz; flicker noise at 1 Hz, with the sign of the device's current. One without
+    /// currents could not be traced.
     struct Injection {
         std::size_t source;
-        const std::vector<std::size_t>* unknowns;
+        double exponent; ///< Its density goes as 1 / f to this. It is 0 for white noise.
         std::vector<double> currents;
+    };
+
+    struct Source {
+        const sim::Part* part = nullptr;
+        std::string name; ///< As the model calls it: "id", "1overf".
+        double exponent = 0;
+        bool was_heard = false;
+        std::vector<std::size_t> unknowns; ///< That take its currents.
+
+        /// From the delays for a charge into each unknown at each of `count` offsets.
+        [[nodiscard]] std::complex<double> delay_for(const Injection& injection,
+                                                     std::span<const std::complex<double>> delays, std::size_t count,
+                                                     std::size_t offset) const;
     };
 
     /// Only currents into the unknowns that `matter` are told apart. `frequency` is that of the circuit's edges.
     NoiseSources(HeldCircuit& circuit, const std::vector<bool>& matter, double frequency);
 
     /// At the instant at which the circuit is held.
-    std::vector<Injection> read(double time);
+    [[nodiscard]] std::vector<Injection> read(double time) const;
+    /// Of what `read` gave, in whatever process.
+    void take_note(const Injection& injection);
 
     /// Says which devices lack noise that they should have, once all instants are read.
     [[nodiscard]] std::vector<std::string> warnings() const;

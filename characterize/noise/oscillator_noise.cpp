@@ -1,7 +1,5 @@
 #include "linkspice/characterize/noise/oscillator_noise.hpp"
 
-#include "linkspice/characterize/noise/noise_sources.hpp"
-
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -40,15 +38,15 @@ double deviation_of(const analysis::LinearStretch& cycle, const std::vector<std:
 }
 
 /// A volt on the supply sends -G - d/dt C into the nodes. The second term is integrated by parts.
-void find_supply_sensitivity(OscillatorNoise& noise, const analysis::LinearStretch& cycle,
-                             const std::vector<std::vector<analysis::Coupling>>& of_supply, double period) {
+void find_supply_sensitivity(OscillatorNoise& noise, const analysis::LinearStretch& cycle, const StretchProbe& probe,
+                             double period) {
     const std::size_t count = cycle.instants.size();
     for (std::size_t i = 0; i < count; ++i) {
         const std::size_t before = (i + count - 2) % count;
         const std::size_t after = (i + 2) % count;
         const double span = std::fmod(noise.times[after] - noise.times[before] + period, period);
         double delay = 0;
-        for (const analysis::Coupling& coupling : of_supply[i]) {
+        for (const analysis::Coupling& coupling : probe.of_supply(cycle.instants[i].time)) {
             const std::vector<double>& own = noise.sensitivity[coupling.row];
             delay -= own[i] * coupling.conductance;
             noise.pushing += own[i] * coupling.conductance * cycle.instants[i].weight / (period * period);
@@ -60,17 +58,16 @@ void find_supply_sensitivity(OscillatorNoise& noise, const analysis::LinearStret
     }
 }
 
-void add_injection(SourceSums& sums, const NoiseSources::Injection& injection, bool flickers, Delays delays,
-                   const std::vector<std::complex<double>>& turns, std::size_t walk, double weight, double phase) {
+void add_injection(SourceSums& sums, const NoiseSources::Source& source, const NoiseSources::Injection& injection,
+                   Delays delays, const std::vector<std::complex<double>>& turns, std::size_t walk, double weight,
+                   double phase) {
     const std::size_t count = turns.size();
+    const bool flickers = injection.exponent > 0;
     sums.variance.resize(count);
     sums.delay.resize(count);
     sums.harmonics.resize(flickers ? folded_harmonics : sums.harmonics.size());
     for (std::size_t k = 0; k < count; ++k) {
-        std::complex<double> delay = 0;
-        for (std::size_t i = 0; i < injection.currents.size(); ++i) {
-            delay += delays[(*injection.unknowns)[i] * count + k] * injection.currents[i];
-        }
+        const std::complex<double> delay = source.delay_for(injection, delays, count, k);
         if (!flickers) {
             // A one-sided density S, integrated for a time t, has the variance S t / 2.
             sums.variance[k] += std::norm(delay) * weight / 2;
@@ -111,36 +108,16 @@ std::vector<double> OscillatorNoise::total(std::vector<double> SourceNoise::*par
     return sums;
 }
 
-analysis::LinearStretch linearised(HeldCircuit& circuit, const std::string& signal, std::span<const double> ends,
-                                   const std::function<void(double time)>& hold_at,
-                                   std::vector<std::vector<analysis::Coupling>>& of_supply) {
-    analysis::LinearStretch stretch{analysis::instants_between(ends)};
-    for (analysis::Linearisation& instant : stretch.instants) {
-        hold_at(instant.time);
-        HeldCircuit::SmallSignal found = circuit.small_signal(signal);
-        instant.couplings = std::move(found.couplings);
-        for (const Unknowns::Unknown& unknown : std::span(circuit.unknowns.all).first(circuit.unknowns.free)) {
-            instant.slopes.push_back(circuit.course.waveforms.slope(unknown.vector, instant.time));
-        }
-        of_supply.push_back(std::move(found.of_supply));
-        stretch.output = std::move(found.output);
-    }
-    return stretch;
-}
-
-OscillatorNoise analyse_orbit(HeldCircuit& circuit, const Orbit& orbit, const std::string& signal,
-                              const std::vector<double>& offsets, double fineness, double most_deviation) {
-    const Unknowns& unknowns = circuit.unknowns;
+OscillatorNoise analyse_orbit(StretchProbe& probe, const Orbit& orbit, std::span<const double> ends,
+                              const std::vector<double>& offsets, double most_deviation) {
+    const Unknowns& unknowns = probe.circuit.unknowns;
     const double period = orbit.oscillation.period;
-    const double start = orbit.oscillation.last_rise - period;
-    std::vector<std::vector<analysis::Coupling>> of_supply;
-    const analysis::LinearStretch cycle = linearised(
-        circuit, signal, step_ends(orbit.course.waveforms, unknowns, start, start + period, fineness),
-        [&](double time) { circuit.hold_at(time); }, of_supply);
+    const double start = ends.front();
+    const analysis::LinearStretch cycle = probe.linearised(ends);
     OscillatorNoise noise{.instants = cycle.instants.size()};
     if (std::ranges::all_of(cycle.output, [](double gain) { return gain == 0; })) {
-        noise.refusal = fmt::format(
-            "{} does not follow the circuit's analog nodes smoothly; choose a node of the oscillator itself", signal);
+        noise.refusal =
+            "the signal does not follow the circuit's analog nodes smoothly; choose a node of the oscillator itself";
         return noise;
     }
     const analysis::CycleSensitivity adjoint(cycle);
@@ -161,16 +138,15 @@ OscillatorNoise analyse_orbit(HeldCircuit& circuit, const Orbit& orbit, const st
         return noise;
     }
     std::vector<double> drift;
-    std::vector<bool> matter;
     for (std::size_t k = 0; k < unknowns.free; ++k) {
         drift.push_back(orbit.drift.at(unknowns.all[k].vector));
-        matter.push_back(largest[k] > 1e-9 * std::ranges::max(largest));
     }
     noise.shift_to_come = -adjoint.period_to_come(drift) / period;
-    find_supply_sensitivity(noise, cycle, of_supply, period);
+    find_supply_sensitivity(noise, cycle, probe, period);
 
-    NoiseSources sources(circuit, matter, 1 / period);
-    std::vector<SourceSums> sums;
+    probe.read_noise(cycle, largest, 1 / period);
+    const NoiseSources& sources = probe.sources();
+    std::vector<SourceSums> sums(sources.sources.size());
     const auto walk = static_cast<std::size_t>(
         std::ranges::lower_bound(offsets, 0.999999 * walk_offset_share / period) - offsets.begin());
     adjoint.visit(offsets, [&](std::size_t instant, Delays delays) {
@@ -180,11 +156,9 @@ OscillatorNoise analyse_orbit(HeldCircuit& circuit, const Orbit& orbit, const st
         for (const double offset : offsets) {
             turns.push_back(std::polar(1.0, radians_in_a_turn * offset * noise.times[instant]));
         }
-        circuit.hold_at(at.time);
-        for (const NoiseSources::Injection& injection : sources.read(at.time)) {
-            sums.resize(sources.sources.size());
-            add_injection(sums[injection.source], injection, sources.sources[injection.source].exponent > 0, delays,
-                          turns, walk, at.weight, radians_in_a_turn * noise.times[instant] / period);
+        for (const NoiseSources::Injection& injection : probe.injections(at.time)) {
+            add_injection(sums[injection.source], sources.sources[injection.source], injection, delays, turns, walk,
+                          at.weight, radians_in_a_turn * noise.times[instant] / period);
         }
     });
     for (std::size_t s = 0; s < sums.size(); ++s) {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "linkspice/characterize/noise/held_circuit.hpp"
+#include "linkspice/characterize/noise/stretch_probe.hpp"
 
 namespace linkspice::characterize {
 
@@ -35,14 +35,10 @@ struct OscillatorNoise {
 /// below where its buffers count.
 constexpr double walk_offset_share = 0.01;
 
-/// The noise of the signal's rising edges. `offsets` has `walk_offset_share` of the frequency among them. The noise
-/// sources are read only if the sensitivities deviate by less than `most_deviation`.
-OscillatorNoise analyse_orbit(HeldCircuit& circuit, const Orbit& orbit, const std::string& signal,
-                              const std::vector<double>& offsets, double fineness, double most_deviation);
-
-/// Linearises the circuit at each instant of these steps. `of_supply` gets the supply's couplings.
-analysis::LinearStretch linearised(HeldCircuit& circuit, const std::string& signal, std::span<const double> ends,
-                                   const std::function<void(double time)>& hold_at,
-                                   std::vector<std::vector<analysis::Coupling>>& of_supply);
+/// The noise of the signal's rising edges, over the steps `ends` of the orbit's cycle. `offsets` has
+/// `walk_offset_share` of the frequency among them. The noise sources are read only if the sensitivities deviate by
+/// less than `most_deviation`.
+OscillatorNoise analyse_orbit(StretchProbe& probe, const Orbit& orbit, std::span<const double> ends,
+                              const std::vector<double>& offsets, double most_deviation);
 
 } // namespace linkspice::characterize

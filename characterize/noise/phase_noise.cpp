@@ -24,6 +24,13 @@ constexpr double useless_deviation = 0.1;
 constexpr double settled_shift = 0.003;
 constexpr double unsettled_shift = 0.02;
 
+struct Analysis {
+    sim::Simulation simulation;
+    const Options& options;
+    measure::Detail detail;
+    std::size_t jobs;
+};
+
 /// What one orbit gave.
 struct Attempt {
     Result result;
@@ -82,8 +89,8 @@ bool does_not_repeat(const Orbit& orbit, const std::string& vector) {
 }
 
 /// In a job.
-Attempt attempt_on(const sim::Simulation& simulation, const Orbit& orbit, const Options& options,
-                   measure::Detail detail, double fineness) {
+Attempt attempt_on(const Analysis& asked, const Orbit& orbit, double fineness) {
+    const Options& options = asked.options;
     const double frequency = 1 / orbit.oscillation.period;
     const NoiseOffsets offsets(options, frequency);
     const Unknowns unknowns(orbit.course, [&](const std::string& vector) { return does_not_repeat(orbit, vector); });
@@ -94,16 +101,20 @@ Attempt attempt_on(const sim::Simulation& simulation, const Orbit& orbit, const 
             true};
     }
     const std::string supply = supply_of(orbit, options);
-    HeldCircuit circuit(simulation, orbit.course, unknowns, supply, frequency);
+    HeldCircuit circuit(asked.simulation, orbit.course, unknowns, supply, frequency);
     for (const auto& [name, value] : orbit.sources) {
         circuit.set_source(name, value);
     }
+    StretchProbe probe(circuit, options.text("signal"), asked.jobs);
+    const double end = orbit.oscillation.last_rise;
+    std::vector<double> ends =
+        step_ends(orbit.course.waveforms, unknowns, end - orbit.oscillation.period, end, fineness);
     OscillatorNoise noise;
     double change = INFINITY;
     const auto holds = [&] { return change < holding_db && noise.deviation < holding_deviation; };
-    for (int halvings = 0; halvings < 4 && !holds() && noise.refusal.empty(); ++halvings, fineness *= 2) {
-        OscillatorNoise finer =
-            analyse_orbit(circuit, orbit, options.text("signal"), offsets.all, fineness, useless_deviation);
+    for (int halvings = 0; halvings < 5 && !holds() && noise.refusal.empty();
+         ++halvings, ends = analysis::finer_ends(ends)) {
+        OscillatorNoise finer = analyse_orbit(probe, orbit, ends, offsets.all, useless_deviation);
         change = change_in_db(noise, finer, offsets, frequency);
         // Shorter steps do not help where the waveforms themselves are too coarse.
         const bool stalled =
@@ -124,7 +135,7 @@ Attempt attempt_on(const sim::Simulation& simulation, const Orbit& orbit, const 
                         "behavioural inductor",
                         std::isfinite(noise.deviation) ? fmt::format(" by {:.0f}%", 100 * noise.deviation) : ""))};
     }
-    Attempt attempt{noise_result({orbit, unknowns, offsets, noise, supply, change}, options, detail), holds(),
+    Attempt attempt{noise_result({orbit, unknowns, offsets, noise, supply, change}, options, asked.detail), holds(),
                     noise.shift_to_come};
     if (!holds()) {
         attempt.result.passed = false;
@@ -136,13 +147,12 @@ Attempt attempt_on(const sim::Simulation& simulation, const Orbit& orbit, const 
     return attempt;
 }
 
-Attempt attempt_in_job(const sim::Simulation& simulation, const Orbit& orbit, const Options& options,
-                       measure::Detail detail, double fineness) {
+Attempt attempt_in_job(const Analysis& asked, const Orbit& orbit, double fineness) {
     const auto job = [&](const std::string& /*request*/) {
-        const Attempt attempt = attempt_on(simulation, orbit, options, detail, fineness);
+        const Attempt attempt = attempt_on(asked, orbit, fineness);
         return to_json(Value::list({stored_form(attempt.result), attempt.holds, attempt.shift_to_come}));
     };
-    const Value stored = parse_json(sim::run_job({.job = job}).value(), simulation.netlist.origin);
+    const Value stored = parse_json(sim::run_job({.job = job}).value(), asked.simulation.netlist.origin);
     return {restored_result(stored[0]), stored[1].truth(), stored[2].is_null() ? 0 : stored[2].number()};
 }
 
@@ -174,7 +184,8 @@ std::vector<OptionSpec> phase_noise_options() {
          .meaning = "the voltage source whose sensitivity is wanted; else the one that gives most power"}};
 }
 
-Result phase_noise(const sim::Simulation& simulation, const Options& options, measure::Detail detail) {
+Result phase_noise(const sim::Simulation& simulation, const Options& options, measure::Detail detail,
+                   std::size_t jobs) {
     sim::Simulation own{.netlist = simulation.netlist, .seed = simulation.seed};
     ensure_transient(own.netlist);
     OrbitRequest request{options.text("signal"), 300};
@@ -185,7 +196,7 @@ Result phase_noise(const sim::Simulation& simulation, const Options& options, me
             return refused_noise_result(options, orbit.refusal);
         }
         request.period = orbit.oscillation.period;
-        Attempt attempt = attempt_in_job(own, orbit, options, detail, fineness);
+        Attempt attempt = attempt_in_job({own, options, detail, jobs}, orbit, fineness);
         const double shift = std::abs(attempt.shift_to_come);
         if (shift > settled_shift && longer_runs++ < 3) {
             request.earliest = 6 * orbit.oscillation.time;

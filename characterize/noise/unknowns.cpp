@@ -66,7 +66,8 @@ std::vector<double> step_ends(const Waveforms& waveforms, const Unknowns& unknow
         for (std::size_t k = 0; k < nodes.size(); ++k) {
             fastest = std::max(fastest, std::abs(nodes[k][i] - nodes[k][i - 1]) / std::max(swings[k], least_swing));
         }
-        due.push_back(due.back() + fineness * (8 * (times[i] - times[i - 1]) / (to - from) + 3 * fastest + 8 / points));
+        due.push_back(due.back() +
+                      fineness * (8 * (times[i] - times[i - 1]) / (to - from) + 2.5 * fastest + 8 / points));
     }
     const std::vector<double> range = values_at(*make_signal({}, times, due), std::array{from, to});
     const auto count = static_cast<std::size_t>(std::ceil(range[1] - range[0]));

@@ -31,6 +31,11 @@ void Oscillator::prepare(const Randomness& random, std::size_t phases) {
     if (jitter_ > 0 && phase_noise_.given) {
         throw InputError("give jitter or phase_noise, not both");
     }
+    jitters_ = MeasuredCurve(noise_f_, noise_jitter_);
+    corners_ = MeasuredCurve(noise_f_, noise_corner_);
+    if (jitters_.empty() ? noise_f_.given || !corners_.empty() : jitter_ > 0 || phase_noise_.given) {
+        throw InputError("noise_f and noise_corner need noise_jitter, which takes the place of jitter and phase_noise");
+    }
     if (phase_noise_.given) {
         white_level_ =
             std::pow(10, phase_noise_ / 10) * noise_offset_ * noise_offset_ / (1 + flicker_corner_ / noise_offset_);
@@ -64,7 +69,7 @@ void Oscillator::set_initial_levels(OutputBus& phases) const {
 
 double Oscillator::start(State& state) const {
     state = {};
-    if (flicker_corner_ > 0) {
+    if (flicker_corner_ > 0 || !corners_.empty()) {
         for (std::size_t pole = 0; pole < flicker_poles; ++pole) {
             state.flicker[pole] = static_cast<float>(flicker_.normal(pole));
             state.flicker_sum += state.flicker[pole];
@@ -99,18 +104,19 @@ double Oscillator::switch_outputs(State& state, OutputBus& phases, double freque
     ++state.edges;
     const bool last = index + 1 == edges_.size();
     const double gap = (last ? edges_.front().position + 1 : edges_[index + 1].position) - edges_[index].position;
-    if ((jitter_ == 0 && white_level_ == 0) || frequency <= 0) {
+    const double jitter = jitters_.empty() ? jitter_ : jitters_.at(frequency).value;
+    if ((jitter == 0 && white_level_ == 0) || frequency <= 0) {
         return gap;
     }
     // The phase is a random walk of `sigma` cycles in a cycle, so that L(offset) = sigma^2 frequency / offset^2.
-    const double sigma = jitter_ > 0 ? jitter_ * frequency : std::sqrt(white_level_ / frequency);
+    const double sigma = jitter > 0 ? jitter * frequency : std::sqrt(white_level_ / frequency);
     double noise = std::sqrt(gap) * white_.normal(state.edges);
-    if (flicker_corner_ > 0) {
+    if (const double corner = corners_.empty() ? flicker_corner_ : corners_.at(frequency).value; corner > 0) {
         if (last) {
             step_flicker(state, state.edges / edges_.size());
         }
         // Unit noises with poles a factor r apart sum to a density of 1 / (f ln r); the white one's is 2 / frequency.
-        noise += gap * state.flicker_sum * std::sqrt(4 * std::numbers::ln2 * flicker_corner_ / frequency);
+        noise += gap * state.flicker_sum * std::sqrt(4 * std::numbers::ln2 * corner / frequency);
     }
     return gap + sigma * noise;
 }

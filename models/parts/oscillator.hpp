@@ -1,6 +1,7 @@
 #pragma once
 
 #include "linkspice/models/interface/device.hpp"
+#include "linkspice/models/parts/measured_curve.hpp"
 
 namespace linkspice::models {
 
@@ -40,10 +41,15 @@ private:
     Parameter<double> noise_offset_{"noise_offset", 1e6, "Hz", above(0), "offset at which `phase_noise` holds"};
     Parameter<double> flicker_corner_{"flicker_corner", 0, "Hz", at_least(0),
                                       "offset below which phase noise falls 30 dB a decade, not 20"};
+    List noise_f_{"noise_f", "Hz", above(0), "frequencies of the oscillator, for the noise tables"};
+    List noise_jitter_{"noise_jitter", "s", at_least(0), "`jitter` at each of them, in its place"};
+    List noise_corner_{"noise_corner", "Hz", at_least(0), "`flicker_corner` at each of them, in its place"};
     Parameter<double> phase_mismatch_{"phase_mismatch", 0, "", from_to(0, 0.25),
                                       "relative sigma of the spacing of each phase from the next"};
 
     std::vector<Edge> edges_;
+    MeasuredCurve jitters_;
+    MeasuredCurve corners_;
     RandomStream white_;
     RandomStream flicker_;
     double white_level_ = 0; ///< L(offset) offset^2 of the white frequency noise, if `phase_noise` gives it.

@@ -31,7 +31,9 @@ Answer run_phase_noise_command(const Options& options) {
     }
     const sim::Simulation simulation = study::first_simulation(study::read_study(file, options.texts("set")));
     try {
-        return reported(characterize::phase_noise(simulation, options, measure::Detail::with_plots), options);
+        return reported(
+            characterize::phase_noise(simulation, options, measure::Detail::with_plots, sim::available_cores()),
+            options);
     } catch (const InputError& error) {
         const bool placed = std::string_view(error.what()).find(file.filename().string()) != std::string_view::npos;
         throw InputError(fmt::format("{}{}", placed ? "" : file.string() + ": ", error.what()));
@@ -54,7 +56,10 @@ const Registered<measure::Measurement> phase_noise_measurement{{
     .fails = "the circuit is driven, does not oscillate or does not settle, or the analysis does not converge",
 }};
 
-const Registered<study::CircuitMeasurement> phase_noise_of_circuit{{"phase_noise", characterize::phase_noise}};
+const Registered<study::CircuitMeasurement> phase_noise_of_circuit{
+    {"phase_noise", [](const sim::Simulation& simulation, const Options& options, measure::Detail detail) {
+         return characterize::phase_noise(simulation, options, detail);
+     }}};
 
 } // namespace
 } // namespace linkspice::tooling

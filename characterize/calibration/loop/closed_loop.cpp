@@ -271,6 +271,9 @@ Fit close_loop(const LoopSetting& setting, bool in_transistors, ClosedLoop& clos
                         format_quantity(figure_of(*closed.pump, "at_v"), "V")));
     }
     plan_acquisition(closed, tuning);
+    if (setting.plan.noise && fit.failure.empty()) {
+        predict_loop_noise(fit, closed);
+    }
     fit.card = loop_subcircuits(closed);
     if (in_transistors && fit.failure.empty()) {
         compare_with_transistor_loop(fit, bench, closed, plan.transistor_time);

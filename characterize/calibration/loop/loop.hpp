@@ -53,9 +53,13 @@ struct ClosedLoop {
 /// The margins of the loop, and as the fit's `card` its subcircuits.
 Fit close_loop(const LoopSetting& setting, bool in_transistors, ClosedLoop& closed);
 
+/// Sets the `noise` and the `jitter` of a stable loop, and reports them.
+void predict_loop_noise(Fit& fit, ClosedLoop& closed);
+
 /// The subcircuits calibrated_loop and calibrated_loop_event.
 std::string loop_subcircuits(const ClosedLoop& closed);
-/// The lines of the first, between its heading and its end. The filter is on `pumped` and `ctrl`, or on `ctrl` alone.
+/// The lines of the first, between its heading and its end, without noise. The filter is on `pumped` and `ctrl`, or on
+/// `ctrl` alone.
 std::string mixed_loop_lines(const ClosedLoop& closed);
 
 /// Runs a short stretch of the loop near its lock, in transistors and in models.

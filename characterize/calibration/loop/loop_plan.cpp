@@ -114,6 +114,10 @@ const FittedBlock* band_for(const LoopPlan& loop, const FittedBlocks& fitted) {
 
 void suit_to_loop(Block& block, const LoopPlan& loop, const FittedBlocks& fitted) {
     const std::string output = format_exact(loop.n * loop.fref);
+    // A loop's bandwidth, where its noise counts most, is seldom far from this.
+    if (block.family == loop.vco || block.family == loop.pump) {
+        set_unless_given(block, "noise_offset", format_exact(loop.fref / 20));
+    }
     if (block.family == loop.vco) {
         set_unless_given(block, "frequency", output);
         set_unless_given(block, "near", output);

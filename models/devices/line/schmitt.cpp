@@ -28,6 +28,8 @@ struct Schmitt : Device {
     Parameter<double> cm_min{"cm_min", -unlimited, "V", any_value, "below this common mode the output holds"};
     Parameter<double> cm_max{"cm_max", unlimited, "V", any_value, "above this common mode the output holds"};
     Parameter<double> noise{"noise", 0, "V", at_least(0), "input noise, rms"};
+    Parameter<double> jitter{"jitter", 0, "s", at_least(0),
+                             "random jitter added to each edge, rms; at most a sixth of `delay`"};
     Parameter<double> offset_sigma{"offset_sigma", 0, "V", at_least(0),
                                    "offset mismatch, drawn once for each instance"};
     Parameter<double> rin{"rin", 1e12, "Ω", between(0, 2e12), "from each input to its bias"};
@@ -40,6 +42,7 @@ struct Schmitt : Device {
     double least_delay = 0;
     MeasuredCurve table_rates;
     RandomStream noise_draws;
+    RandomStream jitter_draws;
 
     struct State {
         Points filtered;
@@ -47,6 +50,7 @@ struct Schmitt : Device {
         double threshold;
         double noisy_threshold;
         std::uint64_t switches;
+        std::uint64_t edges;
     };
 
     void prepare() {
@@ -60,8 +64,12 @@ struct Schmitt : Device {
         }
         centre = offset + random.mismatch("offset", offset_sigma);
         noise_draws = random.stream("noise");
+        require(6 * jitter <= least_delay, "delay must be at least 6 times jitter");
+        jitter_draws = random.stream("jitter");
     }
 
+    /// The time after a crossing in which no jitter can make its edge due.
+    [[nodiscard]] double sure_delay() const { return least_delay - 5 * jitter; }
     [[nodiscard]] double direction() const { return out.high() ? -1 : 1; }
     [[nodiscard]] Sample input(std::size_t age) const {
         return {inp.sample(age).time, inp.sample(age).value - inn.sample(age).value};
@@ -139,13 +147,14 @@ struct Schmitt : Device {
             watched = state.progress;
         }
         if (watched[0].value > 0) {
-            out.set_at(!out.high(), Parabola(watched).last_zero() + least_delay);
+            const double late = jitter > 0 ? jitter * jitter_draws.normal(state.edges++) : 0;
+            out.set_at(!out.high(), Parabola(watched).last_zero() + least_delay + late);
             draw_threshold(state, state.filtered[0].value);
             watched = distance(state.filtered, state.threshold);
         } else if (direction() * (state.filtered[0].value - state.noisy_threshold) < 0) {
             state.threshold = state.noisy_threshold;
         }
-        if (const auto end = step_towards_crossing(watched, least_delay)) {
+        if (const auto end = step_towards_crossing(watched, sure_delay())) {
             break_at(*end);
         }
     }
@@ -170,7 +179,7 @@ struct Schmitt : Device {
         inp.slope(inp, -1 / rin);
         inn.slope(inn, -1 / rin);
         if (now() > 0 &&
-            overshoots_crossing(distance(filtered_after_step(state.filtered), state.threshold), least_delay)) {
+            overshoots_crossing(distance(filtered_after_step(state.filtered), state.threshold), sure_delay())) {
             shorten_step();
         }
     }
