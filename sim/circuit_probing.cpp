@@ -82,7 +82,8 @@ void Circuit::replace_transient(const Transient& transient, std::vector<Probe> p
 std::vector<Part> Circuit::parts() {
     std::vector<Part> parts;
     library_.listener = [&](std::string_view line) {
-        if (std::optional<Part> part = listed_part(line); part && part->name.find("linkspice_") != 1) {
+        if (std::optional<Part> part = listed_part(line);
+            part && !part->name.starts_with("ilinkspice_") && part->name != "rlinkspice_anchor") {
             parts.push_back(std::move(*part));
         }
         return true;

@@ -76,6 +76,7 @@ void refuse_to_replace_other_file(const std::filesystem::path& card) {
 
 CalibrationFolder calibrate_into_folder(const CalibrationRequest& request) {
     characterize::Plan plan = characterize::read_plan(request.file);
+    plan.noise = plan.noise || request.noise;
     keep_chosen_blocks(plan, request.blocks);
     if (request.transistor_loop && !plan.loop) {
         throw InputError(fmt::format("{}: --transistor-loop needs a loop in the file, and all of its blocks",

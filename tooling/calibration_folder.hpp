@@ -15,6 +15,7 @@ struct CalibrationRequest {
     std::optional<double> time_limit; ///< Seconds for each simulation, in place of the file's.
     bool show_progress = false;
     bool overwrite = false;       ///< Simulates anew what the folder has stored.
+    bool noise = false;           ///< Fits the noise too, whatever the file says.
     bool transistor_loop = false; ///< Also runs a stretch of the file's loop in transistors.
 };
 

@@ -146,11 +146,15 @@ struct CycleSensitivity::Map {
     }
 };
 
-CycleSensitivity::CycleSensitivity(const LinearStretch& cycle) : cycle_(cycle), map_(std::make_unique<Map>()) {
+CycleSensitivity::CycleSensitivity(const LinearStretch& cycle, const std::vector<bool>& repeats)
+    : cycle_(cycle), map_(std::make_unique<Map>()) {
     const auto size = static_cast<Index>(cycle.output.size());
     MatrixXd at_edge = MatrixXd::Zero(size, size + 1);
     at_edge.col(size) = edge_delays(cycle);
-    const MatrixXd at_start = integrate_back(cycle, MatrixXd::Identity(size, size + 1), at_edge, {});
+    MatrixXd at_start = integrate_back(cycle, MatrixXd::Identity(size, size + 1), at_edge, {});
+    for (Index node = 0; node < size; ++node) {
+        at_start.row(node) *= repeats[node] ? 1 : 0;
+    }
     map_->delay = at_start.col(size);
     map_->currents = charges_of(cycle.instants.back(), cycle.instants.back().slopes);
     map_->kept_shift = -map_->delay.dot(map_->currents);

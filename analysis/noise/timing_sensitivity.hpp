@@ -53,8 +53,9 @@ void visit_edge_sensitivity(const LinearStretch& stretch, const SensitivityVisit
 /// off (a Poincaré map). So no rounding can move the phase's multiplier away from 1, past that of a slow bias node.
 class CycleSensitivity {
 public:
-    /// The stretch must outlive this.
-    explicit CycleSensitivity(const LinearStretch& cycle);
+    /// The stretch must outlive this. A node that `repeats` only after several cycles, as a divider's does, is taken to
+    /// hand nothing on to the next.
+    CycleSensitivity(const LinearStretch& cycle, const std::vector<bool>& repeats);
     CycleSensitivity(const CycleSensitivity&) = delete;
     CycleSensitivity& operator=(const CycleSensitivity&) = delete;
     ~CycleSensitivity();

@@ -2,6 +2,7 @@
 // bench's single pulses do, and the difference between up and down is what sets a loop's static phase error.
 #include "linkspice/characterize/calibration/pump_bench.hpp"
 #include "linkspice/core/quantity.hpp"
+#include "linkspice/core/text.hpp"
 
 #include <fmt/core.h>
 
@@ -57,7 +58,9 @@ public:
 
 private:
     [[nodiscard]] std::string pair() const {
-        return placed_detector(*bench_.driver, bench_.block(), crossed()) + held_pump(bench_, {{0, at_}, {1, at_}});
+        // The static error is a small difference of large charges.
+        return ".options trtol=0.1\n" + placed_detector(*bench_.driver, bench_.block(), crossed()) +
+               held_pump(bench_, {{0, at_}, {1, at_}});
     }
 
     /// The charge of the last cycle and of the one before.
@@ -146,6 +149,24 @@ void set_charge_tables(ModelCard& model, const Characteristic& charges, const Pa
     model.set("table_width", widths).set("table_charge_up", up).set("table_charge_dn", dn);
 }
 
+/// A lock detector on up and dn can halve the static error.
+void warn_of_other_loads(Fit& fit, const Block& detector, const Block& pump) {
+    std::vector<std::string> others;
+    for (const Neighbour& neighbour : detector.subject.neighbours) {
+        const auto holds = [&](const Subject& subject) {
+            return std::ranges::count(neighbour.subcircuits, subject.subcircuit) > 0;
+        };
+        if (!holds(pump.subject) && std::ranges::none_of(detector.loads, holds)) {
+            others.push_back(neighbour.name);
+        }
+    }
+    if (!others.empty()) {
+        fit.result.warn({"offset_s"}, fmt::format("in the netlist the detector also drives {}, which moves the static "
+                                                  "error; name it among the `loads` of {}",
+                                                  joined(others), detector.name));
+    }
+}
+
 void report_offset(Fit& fit, const PairMeter& meter, const std::pair<double, double>& zero, double current) {
     const auto [offset, slope] = zero;
     fit.result.set("offset_s", offset);
@@ -166,7 +187,7 @@ void report_offset(Fit& fit, const PairMeter& meter, const std::pair<double, dou
                                .settings = {offset},
                                .transistors = {own},
                                .model = {offset - meter.model(*fit.model, {offset})[0] / slope},
-                               .floor = meter.unit / 10});
+                               .floor = meter.unit / 4});
 }
 
 } // namespace
@@ -186,6 +207,7 @@ void fit_driven_pulses(Fit& fit, const Workbench& bench, double at, const PumpCu
         falling && !bench.options().given("crossed") ? *falling != (currents.up < 0) : bench.options().flag("crossed");
     fit.result.set("crossed", crossed);
     PairMeter meter(bench, at, period, crossed);
+    warn_of_other_loads(fit, *bench.driver, bench.block());
     const double current = (std::abs(currents.up) + std::abs(currents.dn)) / 2;
     const double floor = current * unit / 2;
     if (!meter.find_cycles(bench.tolerance() * floor / 10)) {

@@ -12,11 +12,11 @@
 #include <numbers>
 #include <numeric>
 #include <set>
+#include <utility>
 
 namespace linkspice::characterize {
 namespace {
 
-constexpr double points_in_a_period = 100;
 constexpr std::size_t cycles_of_the_first = 50;
 
 std::vector<std::string> outputs_of(const Workbench& on) {
@@ -125,7 +125,10 @@ double OscillatorMeter::precision() const {
     if (periods_.size() < 3) {
         return std::min(3e-4, bench_.tolerance() / 10);
     }
-    const double range = std::abs(std::log(periods_.begin()->second / periods_.rbegin()->second));
+    const auto [shortest, longest] = std::minmax_element(
+        periods_.begin(), periods_.end(), [](const auto& one, const auto& other) { return one.second < other.second; });
+    // The first three points span half of the range.
+    const double range = std::log(longest->second / shortest->second) * (periods_.size() == 3 ? 2 : 1);
     return std::clamp(bench_.tolerance() * range / 50, 2e-5, 5e-4);
 }
 
@@ -140,7 +143,7 @@ std::vector<Oscillation> OscillatorMeter::search(const Workbench& on, const std:
                                           .least_cycles = is_first ? cycles_of_the_first : 0,
                                           .companion = is_current_controlled() ? "ictrl" : "vctrl#branch",
                                           .precision = precision()},
-                              points_in_a_period, is_first ? 5 : 2);
+                              points_, is_first ? 5 : 2);
     }
     std::vector<Oscillation> found(points.size());
     std::vector<std::size_t> open(points.size());
@@ -222,6 +225,17 @@ Oscillation OscillatorMeter::read_first(const Point& point) {
     if (std::abs(found.early_period / found.period - 1) > 3e-4 + 3 * found.doubt) {
         earliest_ = std::max(earliest_, 0.8 * found.time);
     }
+    // The edges of a long ring are short beside its period.
+    for (int refinement = 0; refinement < 3; ++refinement) {
+        const double coarse = std::exchange(points_, 2 * points_);
+        const Oscillation finer = search(bench_, {point}, false)[0];
+        if (!finer.settled() || std::abs(finer.period / found.period - 1) <
+                                    std::min(bench_.tolerance() / 2, 1e-3) + 2 * std::hypot(found.doubt, finer.doubt)) {
+            points_ = coarse;
+            break;
+        }
+        found = finer;
+    }
     return found;
 }
 
@@ -236,6 +250,30 @@ std::vector<Oscillation> OscillatorMeter::read(const Workbench& on, const std::v
     return found;
 }
 
+/// Where the steps fall on an edge moves a period by an amount that neither its scatter nor the trend with the step
+/// shows. In a narrow band that would pass for gain, so the step is shortened until it is small.
+void OscillatorMeter::make_smooth(const Point& point) {
+    const double first = points_;
+    const auto period_with = [&](double points) {
+        points_ = points;
+        const Oscillation found = search(bench_, {point}, false)[0];
+        return found.settled() ? found.period : NAN;
+    };
+    for (double points = first; !roughness_; points *= 2) {
+        const double coarse = period_with(points);
+        const double trend = (period_with(2 * points) - coarse) / 0.75;
+        double roughness = 0;
+        for (const double ratio : {1.034, 1.066}) {
+            roughness = std::max(
+                roughness, std::abs(period_with(ratio * points) - coarse - trend * (1 - 1 / (ratio * ratio))) / coarse);
+        }
+        points_ = points;
+        if (roughness < precision() || points >= 8 * first) {
+            roughness_ = roughness / 2;
+        }
+    }
+}
+
 std::vector<Reading> OscillatorMeter::read_frequencies(const Workbench& on, const std::vector<double>& controls) {
     std::vector<Point> points;
     points.reserve(controls.size());
@@ -247,11 +285,20 @@ std::vector<Reading> OscillatorMeter::read_frequencies(const Workbench& on, cons
     for (std::size_t i = 0; i < found.size(); ++i) {
         if (found[i].settled()) {
             const double sign = is_current_controlled() ? 1 : -1;
-            readings[i] = {1 / found[i].period, found[i].doubt / found[i].period, sign * found[i].companion};
+            readings[i] = {1 / found[i].period, std::max(found[i].doubt, roughness_.value_or(0)) / found[i].period,
+                           sign * found[i].companion};
             periods_.emplace(controls[i], found[i].period);
         } else if (found[i].state == Oscillation::State::unsettled) {
             restless_.push_back(controls[i]);
         }
+    }
+    // A wide band does not notice it.
+    if (!roughness_ && periods_.size() >= 3 && precision() < 2e-4) {
+        make_smooth({std::next(periods_.begin())->first});
+        return read_frequencies(on, controls);
+    }
+    if (periods_.size() >= 3) {
+        roughness_ = roughness_.value_or(0);
     }
     return readings;
 }

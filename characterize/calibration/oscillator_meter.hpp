@@ -36,6 +36,7 @@ public:
 private:
     std::vector<Oscillation> search(const Workbench& on, const std::vector<Point>& points, bool is_first);
     Oscillation read_first(const Point& point);
+    void make_smooth(const Point& point);
     void choose_disturbance(const Point& point);
     Oscillation prefer_one_wavefront(const Point& point, Oscillation found);
     [[nodiscard]] double precision() const;
@@ -44,6 +45,8 @@ private:
     const Workbench& bench_;
     std::map<double, double> periods_;
     double first_period_ = 0;
+    double points_ = 100;             ///< In a period, at least.
+    std::optional<double> roughness_; ///< The least doubt of a period, once it is known.
     double earliest_;
     bool is_disturbed_;
     std::optional<std::string> disturbance_;

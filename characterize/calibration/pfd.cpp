@@ -25,7 +25,7 @@ Trial pfd_trial(const Workbench& bench, double lead, Timing timing) {
     Trial trial{
         .circuit = switching_source("ref", 0, supply, {slot, 2 * slot, 3 * slot, 6 * slot, ref, ref + 2 * slot}, edge) +
                    switching_source("fb", 0, supply, {4 * slot, 6 * slot, fb, ref + 2 * slot}, edge) +
-                   bench.place("pfd"),
+                   bench.place("pfd") + (bench.is_model() ? "" : placed_loads(bench.block(), "pfd", {})),
         .stop = ref + 2 * slot,
         .step = timing.expected / 25,
         .signals = {"up", "dn"}};
@@ -67,7 +67,6 @@ std::string pfd_advice(const Workbench& bench) {
             }
             return levels;
         };
-        trial.signals.emplace_back("ref");
         return bench.run({trial})[0];
     };
     const Reading levels = probe(3);

@@ -186,6 +186,15 @@ void read_subjects(const Entry& entry, const sim::Netlist& netlist, Block& block
     }
     block.subject = read_subject(entry, netlist, roles);
     check_roles(entry, block);
+    if (const Entry* loads = entry.is_text() ? nullptr : entry.find("loads")) {
+        std::erase_if(roles,
+                      [&](const std::string& role) { return !role.starts_with('v') && !block.subject.has(role); });
+        for (const Entry& load : loads->items()) {
+            load.allow_only({"subckt", "pins", "params"});
+            static_cast<void>(load.at("subckt"));
+            block.loads.push_back(read_subject(load, netlist, roles));
+        }
+    }
 }
 
 std::string netlist_name(const std::string& text, const Entry& place) {

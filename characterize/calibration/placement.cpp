@@ -49,9 +49,18 @@ std::string placed(const Subject& subject, const std::string& instance, const No
     return line + "\n" + rest;
 }
 
+std::string placed_loads(const Block& block, const std::string& instance, const NodesByRole& nodes) {
+    std::string lines;
+    for (std::size_t i = 0; i < block.loads.size(); ++i) {
+        lines += placed(block.loads[i], fmt::format("{}_load{}", instance, i), nodes);
+    }
+    return lines;
+}
+
 std::string placed_with_bias(const Block& block, const std::string& instance, NodesByRole nodes) {
     nodes.insert({{"vbp", instance + "_vbp"}, {"vbn", instance + "_vbn"}});
-    return placed(block.subject, instance, nodes) + (block.bias ? placed(*block.bias, instance + "_bias", nodes) : "");
+    return placed(block.subject, instance, nodes) + placed_loads(block, instance, nodes) +
+           (block.bias ? placed(*block.bias, instance + "_bias", nodes) : "");
 }
 
 } // namespace linkspice::characterize

@@ -10,7 +10,10 @@ using NodesByRole = std::map<std::string, std::string>;
 /// The lines of one copy of a subject, as the instance xINSTANCE: its sources, its global nodes and its start.
 std::string placed(const Subject& subject, const std::string& instance, const NodesByRole& nodes);
 
-/// The same with the block's own copy of its bias, for a bench that is another block's.
+/// Its `loads`.
+std::string placed_loads(const Block& block, const std::string& instance, const NodesByRole& nodes);
+
+/// A subject with the block's own copy of its bias and with its loads, for a bench that is another block's.
 std::string placed_with_bias(const Block& block, const std::string& instance, NodesByRole nodes);
 
 } // namespace linkspice::characterize

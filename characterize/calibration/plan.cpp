@@ -137,6 +137,9 @@ Block read_block(const Entry& entry, const Plan& plan, const sim::Netlist& netli
     Block block{netlist_name(entry.name, entry), entry.where, &kind, Options(kind.options)};
 
     std::vector<std::string> keys{"kind", "subckt", "pins", "params", "bias", "code", "codes"};
+    if (kind.name == "pfd") {
+        keys.emplace_back("loads");
+    }
     if (kind.has_mismatch) {
         keys.emplace_back("mismatch");
     }

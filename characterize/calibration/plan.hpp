@@ -25,6 +25,12 @@ struct StartingVoltage {
     std::string value;
 };
 
+/// An element of the user's circuit that is on a detector's outputs.
+struct Neighbour {
+    std::string name;                     ///< With its place.
+    std::vector<std::string> subcircuits; ///< Its own, and all that that calls.
+};
+
 /// A subcircuit with its pin map.
 struct Subject {
     std::string subcircuit;
@@ -40,6 +46,7 @@ struct Subject {
     bool starts_itself = false;                              ///< It has an `.ic`, of its own or from the bench.
     bool takes_supply = false;                               ///< Something in it is on the role `vdd`.
     std::vector<std::pair<std::string, double>> own_sources; ///< Its steady voltage sources, with their size.
+    std::vector<Neighbour> neighbours;
 
     [[nodiscard]] bool has(std::string_view role) const;
 };
@@ -63,6 +70,7 @@ struct Block {
     std::string family;               ///< Its name in the file. With `codes`, each code is a block of that family.
     std::optional<std::size_t> code;  ///< One of those.
     std::string written;              ///< Its entry in the file, which tells stored results apart.
+    std::vector<Subject> loads;       ///< What a detector drives besides its pump.
     std::optional<bool> falling_gain; ///< Of the VCO, if the block is a loop's pump.
 };
 

@@ -57,11 +57,16 @@ std::string pump_fault(const Workbench& bench, double at, const PumpCurrents& fo
                                "bias, and that the output has headroom there",
                                mapped(input), amperes(change), format_quantity(at, "V"));
         }
-        if (std::abs(found.idle + change) < std::abs(change) / 2) {
-            return fmt::format("does not switch as mapped: it gives {} while both inputs are off, and {} turns that "
-                               "off; map that pin to {}",
-                               amperes(found.idle), mapped(input), opposite(input));
-        }
+    }
+    // Either input turns a steady current off in a matched pump. It is taken to be one whose up sources.
+    const double after_up = std::abs(found.idle + found.up);
+    const double after_dn = std::abs(found.idle - found.dn);
+    if (std::min(after_up, after_dn) < std::abs(found.idle) / 2) {
+        const bool is_up = std::abs(after_up - after_dn) < larger / 100 ? found.idle > 0 : after_up < after_dn;
+        const std::string input = is_up ? "up" : "dn";
+        return fmt::format("does not switch as mapped: it gives {} while both inputs are off, and {} turns that off; "
+                           "map that pin to {}",
+                           amperes(found.idle), mapped(input), opposite(input));
     }
     if (found.up * found.dn < 0) {
         return fmt::format("does not switch as a charge pump: up and dn both {} current ({} and {})",
@@ -70,7 +75,8 @@ std::string pump_fault(const Workbench& bench, double at, const PumpCurrents& fo
     // With both inputs mapped the wrong way, the output shows a pump of the other sign. Only the supply tells.
     const std::vector<Reading> states =
         bench.run({steady_trial(bench, false, false, {at}, rest), steady_trial(bench, true, true, {at}, rest)});
-    if (const double saved = states[0].at(1) - states[1].at(1); std::abs(saved / larger - 1) < 0.3) {
+    if (const double saved = states[0].at(1) - states[1].at(1);
+        std::abs(saved / larger - 1) < 0.3 && states[0][1] > saved / 2) {
         return fmt::format("does not switch as mapped: both sources conduct while both inputs are off, and neither "
                            "while both are on; map {} to {} and {} to {}",
                            mapped("up"), opposite("up"), mapped("dn"), opposite("dn"));

@@ -59,6 +59,7 @@ bool is_free(const PinUse& use) {
 struct InstancePlace {
     std::string prefix;                      ///< Of its inner nodes: "xpll.xvco."
     std::map<std::string, std::string> pins; ///< By the name that the whole circuit has for their node.
+    std::vector<std::pair<const Scope*, const study::SubcircuitCall*>> path; ///< The calls that lead to it.
 };
 
 /// The first instance of `wanted` at or below `scope`, whose own place is `place`.
@@ -72,7 +73,8 @@ std::optional<InstancePlace> find_instance(const Scope& scope, const InstancePla
             !searched.insert(call.definition).second) {
             continue;
         }
-        InstancePlace inner{place.prefix + call.card->keyword() + "."};
+        InstancePlace inner{place.prefix + call.card->keyword() + ".", {}, place.path};
+        inner.path.emplace_back(&scope, &call);
         for (std::size_t i = 0; i < std::min(call.nodes.size(), call.definition->pins.size()); ++i) {
             const auto outer =
                 std::ranges::find_if(place.pins, [&](const auto& pin) { return pin.second == call.nodes[i]; });
@@ -84,6 +86,43 @@ std::optional<InstancePlace> find_instance(const Scope& scope, const InstancePla
         }
     }
     return std::nullopt;
+}
+
+/// The scope and all that it calls.
+std::vector<const Scope*> scopes_within(const Scope* scope) {
+    std::vector<const Scope*> all(scope == nullptr ? 0 : 1, scope);
+    for (std::size_t i = 0; i < all.size(); ++i) {
+        for (const study::SubcircuitCall& call : all[i]->calls) {
+            if (call.definition != nullptr && std::ranges::count(all, call.definition) == 0) {
+                all.push_back(call.definition);
+            }
+        }
+    }
+    return all;
+}
+
+/// Adds the elements that share these pins of an instance, at its own level and at those above.
+void add_neighbours(const InstancePlace& place, std::vector<std::string> pins, std::vector<Neighbour>& neighbours) {
+    for (auto level = place.path.rbegin(); level != place.path.rend(); ++level) {
+        const study::SubcircuitCall& own = *level->second;
+        std::vector<std::string> nodes;
+        for (std::size_t i = 0; i < std::min(own.nodes.size(), own.definition->pins.size()); ++i) {
+            nodes.insert(nodes.end(), std::ranges::count(pins, own.definition->pins[i]), own.nodes[i]);
+        }
+        for (const sim::Card* card : elements_of(*level->first)) {
+            const std::vector<std::string> fields = study::fields_of(card->text);
+            if (card == own.card || std::string_view("xcrmqn").find(fields[0][0]) == std::string_view::npos ||
+                std::find_first_of(fields.begin() + 1, fields.end(), nodes.begin(), nodes.end()) == fields.end()) {
+                continue;
+            }
+            Neighbour& neighbour = neighbours.emplace_back(Neighbour{fmt::format("{} ({})", fields[0], card->where)});
+            const auto call = std::ranges::find(level->first->calls, card, &study::SubcircuitCall::card);
+            for (const Scope* scope : scopes_within(call != level->first->calls.end() ? call->definition : nullptr)) {
+                neighbour.subcircuits.push_back(scope->name);
+            }
+        }
+        pins = nodes;
+    }
 }
 
 std::vector<const sim::Card*> top_level_cards(const sim::Netlist& netlist) {
@@ -110,14 +149,7 @@ Surroundings::Surroundings(const sim::Netlist& netlist, const std::string& subci
     outline_ = std::make_unique<study::Outline>(with_call_);
     const Scope& top = outline_->top();
     scope_ = subcircuit.empty() ? &top : top.calls.empty() ? nullptr : top.calls.back().definition;
-    inside_.assign(scope_ == nullptr ? 0 : 1, scope_);
-    for (std::size_t i = 0; i < inside_.size(); ++i) {
-        for (const study::SubcircuitCall& call : inside_[i]->calls) {
-            if (call.definition != nullptr && std::ranges::count(inside_, call.definition) == 0) {
-                inside_.push_back(call.definition);
-            }
-        }
-    }
+    inside_ = scopes_within(scope_);
 }
 
 std::vector<std::string> Surroundings::globals() const {
@@ -156,12 +188,17 @@ std::string Surroundings::own_circuit(const Subject& subject) const {
     return text + ".ends\n";
 }
 
-void Surroundings::take_starts(Subject& subject) const {
+void Surroundings::take_from_instance(Subject& subject) const {
     std::set<const Scope*> searched;
     std::optional<InstancePlace> place = find_instance(outline_->top(), {}, *scope_, searched);
     if (!place) {
         return;
     }
+    std::vector<std::string> outputs;
+    for (const PinUse& use : subject.pins) {
+        outputs.insert(outputs.end(), use.role.starts_with("up") || use.role.starts_with("dn") ? 1 : 0, use.pin);
+    }
+    add_neighbours(*place, outputs, subject.neighbours);
     for (const PinUse& use : scope_ == &outline_->top() ? subject.pins : subject.globals) {
         place->pins[use.pin] = use.pin;
     }
@@ -222,13 +259,15 @@ void Surroundings::complete(Subject& subject) const {
             }
         }
     }
-    take_starts(subject);
+    take_from_instance(subject);
     find_supplies(subject);
     for (const Scope* scope : inside_) {
         // The cards of a subcircuit follow its heading.
         const sim::Card* const end = with_call_.cards.data() + with_call_.cards.size();
-        for (const sim::Card* card = scope->heading.card; card != nullptr && card != end && card->keyword() != ".ends";
-             ++card) {
+        int depth = 0;
+        for (const sim::Card* card = scope->heading.card;
+             card != nullptr && card != end && (depth > 0 || card == scope->heading.card); ++card) {
+            depth += card->keyword() == ".subckt" ? 1 : card->keyword() == ".ends" ? -1 : 0;
             if (card->keyword() == ".ic") {
                 subject.inner_starts.push_back(card->where);
             }

@@ -23,7 +23,8 @@ public:
 
 private:
     [[nodiscard]] std::string own_circuit(const Subject& subject) const;
-    void take_starts(Subject& subject) const;
+    /// Its starting voltages and its neighbours.
+    void take_from_instance(Subject& subject) const;
     void find_supplies(Subject& subject) const;
 
     const sim::Netlist& netlist_;

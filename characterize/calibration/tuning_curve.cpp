@@ -73,6 +73,19 @@ public:
         }
     }
 
+    /// An interval's slopes come from its neighbours too, so none is left far wider than those.
+    void grade() {
+        const Curve table = curve();
+        std::set<double> open;
+        for (std::size_t i = 1; i + 1 < table.x.size(); ++i) {
+            const double ratio = (table.x[i + 1] - table.x[i]) / (table.x[i] - table.x[i - 1]);
+            if (ratio > 3 || ratio < 1.0 / 3) {
+                open.insert(table.x[ratio > 1 ? i : i - 1]);
+            }
+        }
+        refine(std::move(open));
+    }
+
     /// Reads points between those of the table.
     TracedTuning check(double at) const {
         TracedTuning traced{curve(), at};
@@ -138,7 +151,7 @@ private:
         const double floor = flat_share * std::abs(secant_gain(after, steepest_interval(after)));
         return std::ranges::any_of(std::array{0.02, 0.25, 0.5, 0.75, 0.98}, [&](double share) {
             const double control = std::lerp(low, high, share);
-            const double allowed = 2 * span_.tolerance * std::max(std::abs(fine.slope(control)), floor) + noise;
+            const double allowed = 1.5 * span_.tolerance * std::max(std::abs(fine.slope(control)), floor) + noise;
             return std::abs(coarse.slope(control) - fine.slope(control)) > allowed ||
                    std::abs(relative_error(coarse.value(control), fine.value(control))) > span_.tolerance;
         });
@@ -167,6 +180,11 @@ private:
 
 } // namespace
 
+bool tunes(const Curve& curve) {
+    const auto [slowest, fastest] = std::ranges::minmax(curve.column(0));
+    return fastest - slowest > 10 * std::ranges::max(curve.column(1)) + 1e-4 * fastest;
+}
+
 TracedTuning trace_tuning(const Probe& probe, const Tracing& span, std::optional<double> first,
                           const std::function<double(const Curve&)>& working_point) {
     constexpr int most_mendings = 3;
@@ -184,7 +202,11 @@ TracedTuning trace_tuning(const Probe& probe, const Tracing& span, std::optional
     if (first && tracer.curve().x.empty()) {
         tracer.add({controls.emplace_back(*first)});
     }
+    if (const Curve found = tracer.curve(); found.x.size() == controls.size() && !tunes(found)) {
+        return {found, found.x.front()};
+    }
     tracer.refine({controls.begin(), controls.end()});
+    tracer.grade();
     for (int round = 0; tracer.curve().usable(); ++round) {
         TracedTuning traced = tracer.check(working_point(tracer.curve()));
         if (round == most_mendings || !tracer.mend(traced)) {

@@ -22,6 +22,9 @@ struct TracedTuning {
     std::vector<GainCheck> gains;      ///< The last is across `at`.
 };
 
+/// Whether the frequency moves by more than the solver's steps and its own doubt could make it.
+bool tunes(const Curve& curve);
+
 /// Adds points to a tuning table until the smooth curve through it has the oscillator's frequency and gain, each within
 /// the tolerance. A reading starts with the frequency and its doubt. `working_point` chooses `at` on a usable curve.
 TracedTuning trace_tuning(const Probe& probe, const Tracing& span, std::optional<double> first,

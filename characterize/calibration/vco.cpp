@@ -131,12 +131,12 @@ void measure_control_pin(Fit& fit, const Oscillator& vco) {
                 values_at(*area, std::array{at(middle) - length / 2, at(middle) + length / 2});
             return (ends[0] - ends[1]) / length;
         };
-        return Reading{(mean_charge(4, high) - (mean_charge(-1, low) + mean_charge(9, low)) / 2) / (high - low)};
+        return Reading{(mean_charge(3.5, high) - (mean_charge(-1, low) + mean_charge(8, low)) / 2) / (high - low)};
     };
     const Reading found = vco.bench.run(
         {{.circuit = vco.meter.control_source({{0, low}, {at(0), low}, {at(2), high}, {at(5), high}, {at(7), low}}) +
                      vco.meter.oscillator(vco.bench, period),
-          .stop = at(10.5),
+          .stop = at(9),
           .step = period / 100,
           .signals = {"i(vctrl)"},
           .read = read}})[0];
@@ -200,7 +200,7 @@ Fit fit_vco(const Workbench& bench) {
         return {.failure = why_no_tuning(bench, meter, span)};
     }
     const auto [slowest, fastest] = std::ranges::minmax(curve.column(0));
-    if (fastest - slowest <= 10 * std::ranges::max(curve.column(1)) + 1e-9 * fastest) {
+    if (!tunes(curve)) {
         return {.failure = fmt::format("runs at {} whatever its control is; check the pin map",
                                        format_quantity(fastest, "Hz"))};
     }

@@ -62,8 +62,8 @@ double edge_variance(StretchProbe& probe, const std::vector<double>& ends, const
 Value edge_jitter(const sim::Netlist& netlist, const EdgeRequest& request) {
     const CircuitCourse course = whole_course(netlist);
     const std::vector<double> edges = crossings_of(course.waveforms, request);
-    const Unknowns unknowns(course, [](const std::string& /*vector*/) { return false; });
-    if (edges.size() != 2 || unknowns.free == 0) {
+    const Unknowns unknowns(course);
+    if (edges.size() != 2 || unknowns.all.empty()) {
         return {};
     }
     const double frequency = 1 / (edges[1] - edges[0]);

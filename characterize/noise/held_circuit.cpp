@@ -96,7 +96,7 @@ sim::Simulation HeldCircuit::with_holders(sim::Simulation simulation) const {
     text += fmt::format("glinkspice_end linkspice_tap{0} 0 linkspice_tap{0} 0 1\n", columns() - 1);
     for (std::size_t k = 0; k < unknowns.all.size(); ++k) {
         const Unknowns::Unknown& unknown = unknowns.all[k];
-        const std::string tap = k < unknowns.free ? fmt::format("linkspice_tap{}", k + 1) : "0";
+        const std::string tap = fmt::format("linkspice_tap{}", k + 1);
         if (unknown.inductor != nullptr) {
             text += fmt::format("ilinkspice_hold{0} {1} {2} dc 0\nglinkspice_hold{0} {1} {2} {3} 0 1\n", k,
                                 unknown.inductor->nodes[0], parted_node(unknown.inductor->path()), tap);
@@ -105,7 +105,7 @@ sim::Simulation HeldCircuit::with_holders(sim::Simulation simulation) const {
         text += fmt::format(
             "vlinkspice_hold{0} {1} linkspice_foot{0} dc 0\nelinkspice_hold{0} linkspice_foot{0} 0 {2} 0 1\n", k,
             unknown.vector, tap);
-        for (std::size_t sum = 0; k < unknowns.free && sum < most_probes; ++sum) {
+        for (std::size_t sum = 0; sum < most_probes; ++sum) {
             text += fmt::format("flinkspice_{0}_{1} 0 linkspice_sum{0} vlinkspice_hold{1} {2}\n", sum, k,
                                 weight_in_sum(sum, k));
         }
@@ -144,7 +144,7 @@ void HeldCircuit::hold_at(double time) {
 
 void HeldCircuit::find_vectors(const sim::Sweep& sweep, const std::string& signal) {
     const auto index = [&](const std::string& name) { return sim::vector_index(sweep.names, name); };
-    for (std::size_t k = 0; k < unknowns.free; ++k) {
+    for (std::size_t k = 0; k < unknowns.all.size(); ++k) {
         const sim::Part* inductor = unknowns.all[k].inductor;
         rows_.push_back(
             inductor != nullptr
@@ -180,12 +180,12 @@ HeldCircuit::SmallSignal HeldCircuit::small_signal(const std::string& signal) {
             responses[j].push_back((plus ? sweep.rows.at(j)[*plus] : 0) - (minus ? sweep.rows.at(j)[*minus] : 0));
         }
     }
-    SmallSignal found{.output = std::vector<double>(unknowns.free)};
+    SmallSignal found{.output = std::vector<double>(unknowns.all.size())};
     for (analysis::Coupling coupling : separator_->couplings(responses)) {
         const bool is_supply = coupling.column-- == 0;
-        if (coupling.row < unknowns.free && (is_supply || coupling.column < unknowns.free)) {
+        if (coupling.row < unknowns.all.size() && (is_supply || coupling.column < unknowns.all.size())) {
             (is_supply ? found.of_supply : found.couplings).push_back(coupling);
-        } else if (!is_supply && coupling.column < unknowns.free) {
+        } else if (!is_supply && coupling.column < unknowns.all.size()) {
             found.output[coupling.column] = coupling.conductance;
         }
     }

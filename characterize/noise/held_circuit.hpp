@@ -21,7 +21,7 @@ public:
     void hold_at(double time);
 
     struct SmallSignal {
-        std::vector<analysis::Coupling> couplings; ///< Among the free unknowns.
+        std::vector<analysis::Coupling> couplings; ///< Among the unknowns.
         std::vector<analysis::Coupling> of_supply; ///< Their `column` means nothing.
         std::vector<double> output;                ///< How `signal` follows each unknown.
     };
@@ -41,7 +41,7 @@ public:
     const Unknowns& unknowns;
 
 private:
-    [[nodiscard]] std::size_t columns() const { return std::max<std::size_t>(unknowns.free + 1, 3); }
+    [[nodiscard]] std::size_t columns() const { return std::max<std::size_t>(unknowns.all.size() + 1, 3); }
     [[nodiscard]] sim::Simulation with_holders(sim::Simulation simulation) const;
     void find_vectors(const sim::Sweep& sweep, const std::string& signal);
 

@@ -30,7 +30,7 @@ struct NoiseKeys : measure::ResultKeys {
     Key supply = key("supply", "the source that the pushing is of");
     Key pushing_hz_per_v = key("pushing_hz_per_v", "change of frequency with the supply");
     Key self_check_percent = key("self_check_percent", "rms error of the identity that the sensitivities must satisfy");
-    Key refinement_db = key("refinement_db", "how far the last halving of the steps moved the noise");
+    Key refinement_db = key("refinement_db", "how far the last refinement of the steps moved the noise");
     Key phase_noise =
         key("phase_noise",
             "for each offset: `offset_hz`, `level_dbc_hz`, and its parts `white_dbc_hz` and `flicker_dbc_hz`");
@@ -246,7 +246,7 @@ std::vector<std::string> chosen_nodes(const NoiseFindings& found, const Options&
         }
     }
     std::vector<std::pair<double, std::string>> sizes;
-    for (std::size_t k = 0; options.texts("nodes").empty() && k < found.unknowns.free; ++k) {
+    for (std::size_t k = 0; options.texts("nodes").empty() && k < found.unknowns.all.size(); ++k) {
         const auto [least, most] = std::ranges::minmax(found.noise.sensitivity[k]);
         if (found.unknowns.all[k].inductor == nullptr) {
             sizes.emplace_back(std::max(most, -least), found.unknowns.all[k].vector);

@@ -31,6 +31,7 @@ struct OrbitRequest {
     double points_in_a_period = 0;
     double earliest = 0; ///< The cycle is not before this time.
     double period = 0;   ///< The first guess; 0 if there is none.
+    bool precise = false; ///< With a tolerance a thousand times as tight as ngspice's usual one.
 };
 
 /// Runs the bench from its own start, for as long as it takes, in a process of its own. Throws InputError and

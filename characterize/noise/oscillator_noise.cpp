@@ -22,19 +22,42 @@ struct SourceSums {
     std::vector<std::complex<double>> harmonics; ///< Of what makes up that delay.
 };
 
+/// What a divider behind the signal drives does not repeat in each cycle, and acts back too little to matter.
+bool does_not_repeat(const Orbit& orbit, const std::string& vector) {
+    const Waveforms& waveforms = orbit.course.waveforms;
+    const auto [least, most] = std::ranges::minmax(waveforms.samples(vector));
+    const double end = orbit.oscillation.last_rise;
+    const double change =
+        std::abs(waveforms.value(vector, end) - waveforms.value(vector, end - orbit.oscillation.period));
+    return vector.find('#') == std::string::npos && change > 0.02 && change > 0.2 * (most - least);
+}
+
 /// A shift in time is a solution too, and delays the edge by just itself: p' C dx/dt = -1 at every instant.
-double deviation_of(const analysis::LinearStretch& cycle, const std::vector<std::vector<double>>& sensitivity,
-                    double period) {
-    double squares = 0;
-    for (std::size_t i = 0; i < cycle.instants.size(); ++i) {
-        const analysis::Linearisation& instant = cycle.instants[i];
-        double product = 1;
-        for (const analysis::Coupling& coupling : instant.couplings) {
-            product += sensitivity[coupling.row][i] * coupling.capacitance * instant.slopes[coupling.column];
+std::vector<double> identity_of(const analysis::LinearStretch& cycle,
+                                const std::vector<std::vector<double>>& sensitivity) {
+    std::vector<double> products(cycle.instants.size());
+    for (std::size_t i = 0; i < products.size(); ++i) {
+        for (const analysis::Coupling& coupling : cycle.instants[i].couplings) {
+            products[i] -=
+                sensitivity[coupling.row][i] * coupling.capacitance * cycle.instants[i].slopes[coupling.column];
         }
-        squares += product * product * instant.weight / period;
     }
-    return std::sqrt(squares);
+    return products;
+}
+
+/// Each step is parted. One across which the identity jumps, as it does where a latch flips, is parted further.
+std::vector<double> ends_after(std::span<const double> ends, const std::vector<double>& identity) {
+    constexpr double jump = 2e-3;
+    constexpr int pieces = 9;
+    std::vector<double> finer = analysis::finer_ends(ends);
+    for (std::size_t step = 1; step + 1 < ends.size(); ++step) {
+        for (int k = 1; k < pieces && std::abs(identity[2 * step + 1] / identity[2 * step - 1] - 1) > jump; ++k) {
+            finer.insert(finer.end(), 3 * k == pieces ? 0 : 1,
+                         std::lerp(ends[step], ends[step + 1], static_cast<double>(k) / pieces));
+        }
+    }
+    std::ranges::sort(finer);
+    return finer;
 }
 
 /// A volt on the supply sends -G - d/dt C into the nodes. The second term is integrated by parts.
@@ -114,17 +137,21 @@ OscillatorNoise analyse_orbit(StretchProbe& probe, const Orbit& orbit, std::span
     const double period = orbit.oscillation.period;
     const double start = ends.front();
     const analysis::LinearStretch cycle = probe.linearised(ends);
-    OscillatorNoise noise{.instants = cycle.instants.size()};
+    OscillatorNoise noise;
     if (std::ranges::all_of(cycle.output, [](double gain) { return gain == 0; })) {
         noise.refusal =
             "the signal does not follow the circuit's analog nodes smoothly; choose a node of the oscillator itself";
         return noise;
     }
-    const analysis::CycleSensitivity adjoint(cycle);
-    noise.sensitivity.assign(unknowns.free, std::vector<double>(cycle.instants.size()));
-    std::vector<double> largest(unknowns.free);
+    std::vector<bool> repeats;
+    for (const Unknowns::Unknown& unknown : unknowns.all) {
+        repeats.push_back(!does_not_repeat(orbit, unknown.vector));
+    }
+    const analysis::CycleSensitivity adjoint(cycle, repeats);
+    noise.sensitivity.assign(unknowns.all.size(), std::vector<double>(cycle.instants.size()));
+    std::vector<double> largest(unknowns.all.size());
     adjoint.visit(std::array{0.0, 0.4 / period}, [&](std::size_t instant, Delays delays) {
-        for (std::size_t k = 0; k < unknowns.free; ++k) {
+        for (std::size_t k = 0; k < unknowns.all.size(); ++k) {
             noise.sensitivity[k][instant] = delays[2 * k].real();
             largest[k] = std::max({largest[k], std::abs(delays[2 * k]), std::abs(delays[2 * k + 1])});
         }
@@ -133,12 +160,18 @@ OscillatorNoise analyse_orbit(StretchProbe& probe, const Orbit& orbit, std::span
         noise.times.push_back(instant.time - start);
         noise.weights.push_back(instant.weight);
     }
-    noise.deviation = std::max(deviation_of(cycle, noise.sensitivity, period), std::abs(adjoint.kept_shift() - 1));
+    const std::vector<double> identity = identity_of(cycle, noise.sensitivity);
+    double squares = 0;
+    for (std::size_t i = 0; i < identity.size(); ++i) {
+        squares += std::pow(identity[i] - 1, 2) * noise.weights[i] / period;
+    }
+    noise.deviation = std::max(std::sqrt(squares), std::abs(adjoint.kept_shift() - 1));
+    noise.finer_ends = ends_after(ends, identity);
     if (!(noise.deviation < most_deviation)) {
         return noise;
     }
     std::vector<double> drift;
-    for (std::size_t k = 0; k < unknowns.free; ++k) {
+    for (std::size_t k = 0; k < unknowns.all.size(); ++k) {
         drift.push_back(orbit.drift.at(unknowns.all[k].vector));
     }
     noise.shift_to_come = -adjoint.period_to_come(drift) / period;

@@ -13,10 +13,10 @@ struct SourceNoise {
 };
 
 struct OscillatorNoise {
-    std::string refusal;      ///< If there is one, the rest is not complete.
-    double deviation = 0;     ///< The rms error of the identity that the sensitivities must satisfy, as a ratio.
-    double shift_to_come = 0; ///< By what ratio the frequency has still to move.
-    std::size_t instants = 0;
+    std::string refusal;            ///< If there is one, the rest is not complete.
+    double deviation = 0;           ///< The rms error of the identity that the sensitivities must satisfy, as a ratio.
+    double shift_to_come = 0;       ///< By what ratio the frequency has still to move.
+    std::vector<double> finer_ends; ///< The steps to try next.
 
     std::vector<SourceNoise> sources;
     std::vector<std::string> warnings;

@@ -15,7 +15,8 @@ namespace linkspice::characterize {
 namespace {
 
 constexpr std::size_t most_unknowns = 1000;
-/// A result holds if halving the steps moves no listed level further, and its sensitivities deviate no more.
+constexpr std::size_t most_steps = 20'000;
+/// A result holds if parting the steps moves no listed level further, and its sensitivities deviate no more.
 constexpr double holding_db = 0.15;
 constexpr double holding_deviation = 0.02;
 /// Beyond this they are too wrong to be worth reading the noise for, or to be reported.
@@ -78,26 +79,16 @@ double change_in_db(const OscillatorNoise& coarse, const OscillatorNoise& fine, 
     return 10 * largest;
 }
 
-/// What a divider behind the signal drives does not repeat in each cycle, and acts back too little to matter.
-bool does_not_repeat(const Orbit& orbit, const std::string& vector) {
-    const Waveforms& waveforms = orbit.course.waveforms;
-    const auto [least, most] = std::ranges::minmax(waveforms.samples(vector));
-    const double end = orbit.oscillation.last_rise;
-    const double change =
-        std::abs(waveforms.value(vector, end) - waveforms.value(vector, end - orbit.oscillation.period));
-    return vector.find('#') == std::string::npos && change > 0.02 && change > 0.2 * (most - least);
-}
-
 /// In a job.
 Attempt attempt_on(const Analysis& asked, const Orbit& orbit, double fineness) {
     const Options& options = asked.options;
     const double frequency = 1 / orbit.oscillation.period;
     const NoiseOffsets offsets(options, frequency);
-    const Unknowns unknowns(orbit.course, [&](const std::string& vector) { return does_not_repeat(orbit, vector); });
-    if (unknowns.free == 0 || unknowns.free > most_unknowns) {
+    const Unknowns unknowns(orbit.course);
+    if (unknowns.all.empty() || unknowns.all.size() > most_unknowns) {
         return {
             refused_noise_result(options, fmt::format("the circuit has {} free nodes, and from 1 to {} can be analysed",
-                                                      unknowns.free, most_unknowns)),
+                                                      unknowns.all.size(), most_unknowns)),
             true};
     }
     const std::string supply = supply_of(orbit, options);
@@ -112,13 +103,14 @@ Attempt attempt_on(const Analysis& asked, const Orbit& orbit, double fineness) {
     OscillatorNoise noise;
     double change = INFINITY;
     const auto holds = [&] { return change < holding_db && noise.deviation < holding_deviation; };
-    for (int halvings = 0; halvings < 5 && !holds() && noise.refusal.empty();
-         ++halvings, ends = analysis::finer_ends(ends)) {
+    for (int refinements = 0; refinements < 5 && !holds() && noise.refusal.empty();
+         ++refinements, ends = noise.finer_ends) {
         OscillatorNoise finer = analyse_orbit(probe, orbit, ends, offsets.all, useless_deviation);
         change = change_in_db(noise, finer, offsets, frequency);
         // Shorter steps do not help where the waveforms themselves are too coarse.
         const bool stalled =
-            halvings > 1 && finer.deviation > holding_deviation && finer.deviation > 0.7 * noise.deviation;
+            finer.finer_ends.size() > most_steps ||
+            (refinements > 1 && finer.deviation > holding_deviation && finer.deviation > 0.7 * noise.deviation);
         noise = std::move(finer);
         if (stalled || std::abs(noise.shift_to_come) > unsettled_shift) {
             break;
@@ -141,8 +133,7 @@ Attempt attempt_on(const Analysis& asked, const Orbit& orbit, double fineness) {
         attempt.result.passed = false;
         attempt.result.warnings.push_back(fmt::format(
             "the result has not converged: its own check is off by {:.1f}%{}", 100 * noise.deviation,
-            std::isfinite(change) ? fmt::format(", and the last halving of the steps moved it by {:.2f} dB", change)
-                                  : ""));
+            std::isfinite(change) ? fmt::format(", and the last refinement moved it by {:.2f} dB", change) : ""));
     }
     return attempt;
 }
@@ -189,14 +180,23 @@ Result phase_noise(const sim::Simulation& simulation, const Options& options, me
     sim::Simulation own{.netlist = simulation.netlist, .seed = simulation.seed};
     ensure_transient(own.netlist);
     OrbitRequest request{options.text("signal"), 300};
-    double fineness = 1;
+    std::optional<Result> rougher;
     for (int longer_runs = 0;;) {
-        const Orbit orbit = find_orbit(own, request);
+        Orbit orbit;
+        try {
+            orbit = find_orbit(own, request);
+        } catch (const SimulationError&) {
+            // Not every model converges to the tighter tolerance. The first result says that it does not hold.
+            if (!rougher) {
+                throw;
+            }
+            return *rougher;
+        }
         if (!orbit.refusal.empty()) {
             return refused_noise_result(options, orbit.refusal);
         }
         request.period = orbit.oscillation.period;
-        Attempt attempt = attempt_in_job({own, options, detail, jobs}, orbit, fineness);
+        Attempt attempt = attempt_in_job({own, options, detail, jobs}, orbit, request.precise ? 2 : 1);
         const double shift = std::abs(attempt.shift_to_come);
         if (shift > settled_shift && longer_runs++ < 3) {
             request.earliest = 6 * orbit.oscillation.time;
@@ -208,9 +208,10 @@ Result phase_noise(const sim::Simulation& simulation, const Options& options, me
         if (shift > unsettled_shift) {
             return refused_noise_result(options, "the oscillator has not settled: " + moving);
         }
-        if (!attempt.holds && fineness == 1) {
+        if (!attempt.holds && !request.precise) {
             request.points_in_a_period *= 5;
-            fineness = 4;
+            request.precise = true;
+            rougher = std::move(attempt.result);
             continue;
         }
         std::vector<std::string>& warnings = attempt.result.warnings;

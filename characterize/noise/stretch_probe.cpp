@@ -108,7 +108,7 @@ analysis::LinearStretch StretchProbe::linearised(std::span<const double> ends) {
     });
     for (analysis::Linearisation& instant : stretch.instants) {
         instant.couplings = small_signals_.at(instant.time).couplings;
-        for (const Unknowns::Unknown& unknown : std::span(circuit.unknowns.all).first(circuit.unknowns.free)) {
+        for (const Unknowns::Unknown& unknown : circuit.unknowns.all) {
             instant.slopes.push_back(circuit.course.waveforms.slope(unknown.vector, instant.time));
         }
     }

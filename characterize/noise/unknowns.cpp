@@ -13,7 +13,7 @@ std::string Unknowns::root_of(std::string node) const {
     return node;
 }
 
-Unknowns::Unknowns(const CircuitCourse& course, const std::function<bool(const std::string& vector)>& is_left_out) {
+Unknowns::Unknowns(const CircuitCourse& course) {
     for (const sim::Part& part : course.parts) {
         if (part.sets_voltage() && part.nodes.size() == 2) {
             const std::string one = root_of(part.nodes[0]);
@@ -31,11 +31,7 @@ Unknowns::Unknowns(const CircuitCourse& course, const std::function<bool(const s
             all.push_back({vector});
         }
     }
-    free = static_cast<std::size_t>(
-        std::stable_partition(all.begin(), all.end(),
-                              [&](const Unknown& unknown) { return !is_left_out(unknown.vector); }) -
-        all.begin());
-    for (std::size_t k = 0; k < free; ++k) {
+    for (std::size_t k = 0; k < all.size(); ++k) {
         by_root_[all[k].vector] = k;
     }
 }
@@ -50,24 +46,30 @@ std::vector<double> step_ends(const Waveforms& waveforms, const Unknowns& unknow
     const std::vector<double> times = waveforms.times();
     std::vector<std::vector<double>> nodes;
     std::vector<double> swings;
-    for (const Unknowns::Unknown& unknown : std::span(unknowns.all).first(unknowns.free)) {
-        if (unknown.inductor == nullptr) {
-            const auto [least, most] = std::ranges::minmax(nodes.emplace_back(waveforms.samples(unknown.vector)));
+    double least_swing = 1e-9;
+    for (const std::string& vector : waveforms.names()) {
+        if (vector.find('#') == std::string::npos && !sim::is_made_up_node(vector)) {
+            const auto [least, most] = std::ranges::minmax(nodes.emplace_back(waveforms.samples(vector)));
             swings.push_back(most - least);
+            least_swing = std::max(least_swing, unknowns.of_node(vector) ? 0.3 * (most - least) : 0);
         }
     }
-    const double least_swing = swings.empty() ? 1 : std::max(0.3 * std::ranges::max(swings), 1e-9);
-    // The steps that are due up to each point: for the time, for the fastest node, and for the solver's own steps.
+    // The steps that are due up to each point: for the time, for the solver's own steps, for the fastest node, and for
+    // the e-foldings of its speed, since a latch grows its errors long before it moves.
     std::vector<double> due{0};
     const auto points =
         static_cast<double>(std::ranges::lower_bound(times, to) - std::ranges::lower_bound(times, from));
+    double last_speed = 0;
     for (std::size_t i = 1; i < times.size(); ++i) {
         double fastest = 0;
         for (std::size_t k = 0; k < nodes.size(); ++k) {
             fastest = std::max(fastest, std::abs(nodes[k][i] - nodes[k][i - 1]) / std::max(swings[k], least_swing));
         }
-        due.push_back(due.back() +
-                      fineness * (8 * (times[i] - times[i - 1]) / (to - from) + 2.5 * fastest + 8 / points));
+        const double share = (times[i] - times[i - 1]) / (to - from);
+        const double speed = std::log(1 + fastest / share);
+        const double foldings = i > 1 ? std::abs(speed - last_speed) : 0;
+        last_speed = speed;
+        due.push_back(due.back() + fineness * (8 * share + 8 / points + 2 * fastest + 1.5 * foldings));
     }
     const std::vector<double> range = values_at(*make_signal({}, times, due), std::array{from, to});
     const auto count = static_cast<std::size_t>(std::ceil(range[1] - range[0]));

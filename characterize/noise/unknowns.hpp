@@ -12,14 +12,12 @@ struct Unknowns {
         const sim::Part* inductor = nullptr; ///< Of the course that this was made from.
     };
 
-    /// The free ones come first. Those that `is_left_out` are held too, but take no part in the equations.
-    Unknowns(const CircuitCourse& course, const std::function<bool(const std::string& vector)>& is_left_out);
+    explicit Unknowns(const CircuitCourse& course);
 
-    /// The free unknown that takes a current into this node; empty if a source leads it to ground.
+    /// The unknown that takes a current into this node; empty if a source leads it to ground.
     [[nodiscard]] std::optional<std::size_t> of_node(const std::string& node) const;
 
     std::vector<Unknown> all;
-    std::size_t free = 0;
 
 private:
     [[nodiscard]] std::string root_of(std::string node) const;

@@ -66,6 +66,7 @@ std::vector<Fault> example_faults() {
         {"pll_200mhz", open_loop, "pll.lock_time_s"},
         {"pll_200mhz_event", open_loop, "pll.lock_time_s"},
         {"pll_calibrated", no_phase_margin, "pll.lock_time_s"},
+        {"ring_noise", "sweep.length=[1]", "noise.phase_noise[0].level_dbc_hz"},
         {"pll_corners", open_loop, "pll.lock_time_s"},
         {"pll_fractional", open_loop, "pll.lock_time_s"},
         {"pll_fractional", "f_max=2.4073G", "pll.lock_time_s"}, // 83 ppm short

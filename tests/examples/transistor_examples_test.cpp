@@ -98,7 +98,7 @@ TEST(SlowCalibratedPll, LocksAsTheTransistorsDo) {
             "error by {:+.1f}%\n",
             start, truth["lock_time_s"].number() * 1e6, 100 * lock_time, 100 * static_error);
         EXPECT_NEAR(lock_time, 0, 0.003) << start;
-        EXPECT_NEAR(static_error, 0, 0.2) << start;
+        EXPECT_NEAR(static_error, 0, 0.03) << start;
         EXPECT_NEAR(model["control_v"].number(), truth["control_v"].number(), 2e-3) << start;
         EXPECT_EQ(model["cycle_slips"], truth["cycle_slips"]) << start;
     }

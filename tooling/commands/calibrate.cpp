@@ -18,6 +18,9 @@ std::vector<OptionSpec> calibrate_options() {
          .meaning = "a further place for the model card, which is written only if every block works"},
         {.name = "block", .type = OptionType::text, .meaning = "calibrate only this block", .list = true},
         {.name = "corner", .type = OptionType::text, .meaning = "calibrate only at this corner", .list = true},
+        {.name = "noise",
+         .type = OptionType::flag,
+         .meaning = "put the transistors' noise into the models, as `noise: true` in the file does"},
         {.name = "transistor_loop",
          .type = OptionType::flag,
          .meaning = "also run a short stretch of the file's loop in transistors, and overlay the two"},
@@ -46,6 +49,7 @@ Answer run_calibrate_command(const Options& options) {
         .time_limit = options.optional_number("time_limit"),
         .show_progress = true,
         .overwrite = options.flag("overwrite"),
+        .noise = options.flag("noise"),
         .transistor_loop = options.flag("transistor_loop")};
     const CalibrationFolder done = calibrate_into_folder(request);
     Answer answer{.result = done.calibration.result,

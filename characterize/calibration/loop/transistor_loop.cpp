@@ -83,7 +83,8 @@ public:
 
     /// Trims the held voltage until the feedback has the reference's frequency. False if there is no feedback.
     bool find_start() {
-        for (int pass = 0; pass < 3; ++pass) {
+        constexpr int passes = 3;
+        for (int pass = 0; pass < passes; ++pass) {
             const double stop = bench_.settled_at + 2.2 * period_;
             const Reading rises = bench_.on.run(
                 {trial({}, 2 * stop, stop, [&](const Recording& recording) { return rises_of(recording, "fb"); })})[0];
@@ -95,11 +96,12 @@ public:
             if (std::abs(miss) > 0.2) {
                 return false;
             }
-            v_start_ += miss * closed_.loop.fout() / closed_.loop.kvco;
-            next_rise_ = (rises.back() + own) / (1 + miss);
-            if (std::abs(miss) < 1e-3) {
+            // The last pass starts just as the loop will, since a divider's first state may turn on the least change.
+            next_rise_ = rises.back() + own;
+            if (std::abs(miss) < 2e-5 || pass == passes - 1) {
                 break;
             }
+            v_start_ += miss * closed_.loop.fout() / closed_.loop.kvco;
         }
         return true;
     }
