@@ -151,7 +151,8 @@ void ensure_transient(sim::Netlist& netlist) {
 
 Orbit find_orbit(sim::Simulation simulation, const OrbitRequest& request) {
     // The last one counts. ngspice's usual trtol of 7 lets a fast gate inside a slow block err by percents.
-    simulation.netlist.cards.push_back({request.precise ? ".options trtol=1 reltol=1e-6" : ".options trtol=1", simulation.netlist.origin});
+    simulation.netlist.cards.push_back(
+        {request.precise ? ".options trtol=1 reltol=1e-6" : ".options trtol=1", simulation.netlist.origin});
     const Value found = parse_json(
         sim::run_job({.job = [&](const std::string&) { return to_json(search_for_orbit(simulation, request)); }})
             .value(),

@@ -29,8 +29,8 @@ struct Orbit {
 struct OrbitRequest {
     std::string signal;
     double points_in_a_period = 0;
-    double earliest = 0; ///< The cycle is not before this time.
-    double period = 0;   ///< The first guess; 0 if there is none.
+    double earliest = 0;  ///< The cycle is not before this time.
+    double period = 0;    ///< The first guess; 0 if there is none.
     bool precise = false; ///< With a tolerance a thousand times as tight as ngspice's usual one.
 };
 
