@@ -103,7 +103,8 @@ std::vector<const Scope*> scopes_within(const Scope* scope) {
 
 /// Adds the elements that share these pins of an instance, at its own level and at those above.
 void add_neighbours(const InstancePlace& place, std::vector<std::string> pins, std::vector<Neighbour>& neighbours) {
-    for (auto level = place.path.rbegin(); level != place.path.rend(); ++level) {
+    for (std::size_t depth = place.path.size(); depth-- > 0;) {
+        const auto* level = &place.path[depth];
         const study::SubcircuitCall& own = *level->second;
         std::vector<std::string> nodes;
         for (std::size_t i = 0; i < std::min(own.nodes.size(), own.definition->pins.size()); ++i) {

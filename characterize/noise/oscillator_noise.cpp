@@ -171,8 +171,9 @@ OscillatorNoise analyse_orbit(StretchProbe& probe, const Orbit& orbit, std::span
         return noise;
     }
     std::vector<double> drift;
-    for (std::size_t k = 0; k < unknowns.all.size(); ++k) {
-        drift.push_back(orbit.drift.at(unknowns.all[k].vector));
+    drift.reserve(unknowns.all.size());
+    for (const auto& unknown : unknowns.all) {
+        drift.push_back(orbit.drift.at(unknown.vector));
     }
     noise.shift_to_come = -adjoint.period_to_come(drift) / period;
     find_supply_sensitivity(noise, cycle, probe, period);
