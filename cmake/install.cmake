@@ -7,17 +7,19 @@ set(man_page share/man/man1/linkspice.1)
 set(bash_completion share/bash-completion/completions/linkspice)
 set(zsh_completion share/zsh/site-functions/_linkspice)
 set(symbols share/linkspice/symbols)
+file(GLOB libraries CONFIGURE_DEPENDS netlists/*.lib)
 add_custom_command(OUTPUT ${man_page} ${bash_completion} ${zsh_completion} ${symbols}/linkspice.kicad_sym
     COMMAND linkspice reference man ${man_page}
     COMMAND linkspice reference bash ${bash_completion}
     COMMAND linkspice reference zsh ${zsh_completion}
     COMMAND "${CMAKE_COMMAND}" -E rm -rf ${symbols}
     COMMAND linkspice symbols -o ${symbols}
-    DEPENDS linkspice COMMENT "Writing the man page, the completions and the symbols" VERBATIM)
+    DEPENDS linkspice ${libraries} COMMENT "Writing the man page, the completions and the symbols" VERBATIM)
 add_custom_target(descriptions ALL DEPENDS ${man_page})
 
 install(TARGETS linkspice DESTINATION bin)
 install(TARGETS linkspice_cm DESTINATION lib/linkspice)
+install(DIRECTORY "${PROJECT_BINARY_DIR}/lib/linkspice/verilog" DESTINATION lib/linkspice)
 install(DIRECTORY ${data_folders} "${PROJECT_BINARY_DIR}/${symbols}" DESTINATION share/linkspice
         PATTERN build EXCLUDE PATTERN "*-results*" EXCLUDE)
 install(FILES "${PROJECT_BINARY_DIR}/${man_page}" DESTINATION share/man/man1)

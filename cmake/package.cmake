@@ -12,7 +12,7 @@ set(CPACK_DEBIAN_PACKAGE_SECTION electronics)
 # models and the start-up file that loads them, which are in the package of the ngspice program.
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS "libngspice0 (>= 36), ngspice (>= 36)")
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS "python3, python3-numpy, xschem, kicad, cmake, g++, libfmt-dev, libpng-dev, libyaml-cpp-dev")
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "python3, python3-numpy, xschem, kicad, verilator, cmake, g++, libfmt-dev, libpng-dev, libyaml-cpp-dev")
 set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA "${PROJECT_SOURCE_DIR}/cmake/debian/prerm")
 set(CPACK_DEBIAN_PACKAGE_CONTROL_STRICT_PERMISSION ON)
 include(CPack)

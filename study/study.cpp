@@ -16,9 +16,9 @@
 namespace linkspice::study {
 namespace {
 
-const std::vector<std::string> study_keys{"netlist", "title", "params",  "units",      "tran",      "levels",
-                                          "ngspice", "seed",  "measure", "spec",       "waveforms", "time_limit",
-                                          "corners", "sweep", "search",  "monte_carlo"};
+const std::vector<std::string> study_keys{"netlist", "title", "params",  "units",       "tran",      "levels",
+                                          "ngspice", "seed",  "measure", "spec",        "waveforms", "time_limit",
+                                          "corners", "sweep", "search",  "monte_carlo", "verilog"};
 
 const Entry& section_of(const Entry& document, std::string_view key) {
     static const Entry nothing;
@@ -93,7 +93,7 @@ std::string variable_command(const Entry& entry) {
 
 /// Reads the netlist and applies the keys that change it in the same way for every run.
 sim::Netlist adapted_netlist(const std::filesystem::path& path, const sim::LibrarySections& sections,
-                             const Entry& document) {
+                             const Entry& document, std::span<const CompiledVerilog> modules) {
     std::error_code unreadable;
     if (!std::filesystem::exists(path, unreadable) && document.at("netlist").where != path.string()) {
         document.at("netlist").fail(fmt::format("cannot find the netlist {}", path.string()));
@@ -113,6 +113,9 @@ sim::Netlist adapted_netlist(const std::filesystem::path& path, const sim::Libra
     sim::choose_levels(netlist, levels);
     for (const Entry& entry : section_of(document, "ngspice").fields()) {
         netlist.before_loading.push_back(variable_command(entry));
+    }
+    for (const CompiledVerilog& compiled : modules) {
+        netlist.before_loading.insert(netlist.before_loading.begin(), compiled.command());
     }
     return netlist;
 }
@@ -259,7 +262,13 @@ Study study_of(Entry document, const std::filesystem::path& file, const std::vec
     document.allow_only(study_keys);
     Study study{file, settings, std::filesystem::absolute(file).parent_path()};
     const std::filesystem::path path = file.parent_path() / document.at("netlist").text();
-    sim::Netlist netlist = adapted_netlist(path, {}, document);
+    if (const Entry* section = document.find("verilog")) {
+        study.verilog = compile_verilog_section(*section, file.parent_path());
+    }
+    for (const CompiledVerilog& compiled : study.verilog) {
+        study.warnings.insert(study.warnings.end(), compiled.warnings.begin(), compiled.warnings.end());
+    }
+    sim::Netlist netlist = adapted_netlist(path, {}, document, study.verilog);
     for (const std::string& setting : seeds) {
         apply_setting(document, setting, sim::declared_value(netlist, "seed").has_value());
     }
@@ -270,7 +279,8 @@ Study study_of(Entry document, const std::filesystem::path& file, const std::vec
     const NetlistOf netlist_of = [&](const sim::LibrarySections& sections) {
         std::shared_ptr<const sim::Netlist>& known = netlists[sections];
         try {
-            return known = known ? known : with_transient(adapted_netlist(path, sections, document), transient);
+            return known = known ? known
+                                 : with_transient(adapted_netlist(path, sections, document, study.verilog), transient);
         } catch (const InputError& error) {
             document.at("corners").fail(error.what());
         }

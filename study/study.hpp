@@ -5,6 +5,7 @@
 #include "linkspice/measure/measurement.hpp"
 #include "linkspice/sim/netlist_parameters.hpp"
 #include "linkspice/sim/recorder.hpp"
+#include "linkspice/study/verilog_source.hpp"
 
 #include <memory>
 
@@ -112,6 +113,7 @@ struct Study {
     std::vector<std::string> warnings;
     /// Of the study and its netlist with all that it includes. Empty for a single run.
     std::string sources_hash;
+    std::vector<CompiledVerilog> verilog; ///< Each netlist loads them.
 
     /// Corners times swept values.
     [[nodiscard]] std::size_t points() const;

@@ -57,6 +57,59 @@ LoopFilter design_filter(const Loop& loop, Crossover target, double pole_ratio) 
     return filter;
 }
 
+// A pump with a passive filter is designed in closed form. Its target is moved until the real loop meets the real one.
+std::optional<LoopFilter> design_around(const Loop& loop, Crossover target, FilterShape shape) {
+    // An op-amp drives its ladder, so the ladder's values are free: low for little noise, but no heavy load.
+    constexpr double ladder_resistance = 1e3;
+    constexpr double next_rung = 3;
+    Loop plain{loop.fref, loop.n, loop.drive(), loop.kvco};
+    Crossover aim = target;
+    Loop trial = loop;
+    LoopFilter& filter = trial.filter;
+    for (int pass = 0; pass < 2000 && aim.phase_margin > 0.01 && aim.phase_margin < 89.9; ++pass) {
+        const LoopFilter parts = design_filter(plain, aim, shape.order > 2 ? shape.pole_ratio : 0);
+        for (const auto part : {&LoopFilter::r1, &LoopFilter::c1, &LoopFilter::c2, &LoopFilter::r3, &LoopFilter::c3}) {
+            filter.*part = parts.*part;
+        }
+        if (shape.order > 2) {
+            plain.filter = parts;
+            const std::vector<FilterTransfer::Mode> poles = FilterTransfer(plain).modes;
+            if (filter.active) {
+                const double total = parts.c1 + parts.c2 + parts.c3;
+                filter.c2 = total * poles[0].tau.real() / (parts.r1 * parts.c1);
+                filter.c1 = total - filter.c2;
+                filter.r1 = parts.r1 * parts.c1 / filter.c1;
+                filter.r3 = ladder_resistance;
+                filter.c3 = poles[1].tau.real() / filter.r3;
+            }
+            filter.r4 = shape.order > 3 ? (filter.active ? next_rung : 1) * filter.r3 : 0;
+            filter.c4 = shape.order > 3 ? shape.pole_ratio * poles[1].tau.real() / filter.r4 : 0;
+        }
+        const std::complex<double> miss = -LoopGain(trial).continuous(target.bandwidth) /
+                                          std::polar(1.0, target.phase_margin * std::numbers::pi / 180);
+        if (std::abs(miss - 1.0) < 1e-9) {
+            return filter;
+        }
+        // Half steps, since a full one can overshoot 90 degrees on the way to a design that exists.
+        plain.icp *= std::sqrt(std::abs(miss));
+        aim.phase_margin -= std::arg(miss) * 90 / std::numbers::pi;
+    }
+    return std::nullopt;
+}
+
+// The gain is linear in r1 and in 1 / c1, so the complex target gives both.
+std::optional<LoopFilter> design_digital_filter(const Loop& loop, Crossover target) {
+    Loop trial = loop;
+    trial.filter = {.r1 = 0, .c1 = 1};
+    const std::complex<double> integral = LoopGain(trial).sampled(target.bandwidth);
+    trial.filter.r1 = 1 / loop.fref;
+    const std::complex<double> proportional = (LoopGain(trial).sampled(target.bandwidth) - integral) * loop.fref;
+    const std::complex<double> wanted = -std::polar(1.0, target.phase_margin * std::numbers::pi / 180);
+    const double r1 = (wanted / integral).imag() / (proportional / integral).imag();
+    const double c1 = (integral / proportional).imag() / (wanted / proportional).imag();
+    return r1 > 0 && c1 > 0 ? std::optional(LoopFilter{r1, c1}) : std::nullopt;
+}
+
 double highest_stable_bandwidth(const Loop& loop, double phase_margin, double pole_ratio) {
     const auto decay = [&](double bandwidth) {
         Loop trial = loop;
@@ -75,13 +128,14 @@ std::pair<double, double> standard_neighbours(double value, int series) {
 }
 
 LoopFilter rounded_filter(const Loop& loop, Crossover target, int resistor_series, int capacitor_series) {
-    constexpr std::array parts{&LoopFilter::r1, &LoopFilter::r3, &LoopFilter::c1, &LoopFilter::c2, &LoopFilter::c3};
+    constexpr std::array parts{&LoopFilter::r1, &LoopFilter::r3, &LoopFilter::r4, &LoopFilter::c1,
+                               &LoopFilter::c2, &LoopFilter::c3, &LoopFilter::c4};
     LoopFilter best = loop.filter;
     double least = std::numeric_limits<double>::infinity();
     for (unsigned choice = 0; choice < 1U << parts.size(); ++choice) {
         Loop trial = loop;
         for (std::size_t i = 0; i < parts.size(); ++i) {
-            const int series = i < 2 ? resistor_series : capacitor_series;
+            const int series = i < 3 ? resistor_series : capacitor_series;
             if (double& value = trial.filter.*parts[i]; series > 0 && value > 0) {
                 const auto [below, above] = standard_neighbours(value, series);
                 value = (choice >> i & 1U) != 0 ? above : below;

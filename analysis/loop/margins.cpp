@@ -39,7 +39,8 @@ double sign_change_between(const std::function<double(double)>& function, double
     return (ends.first + ends.second) / 2;
 }
 
-// The magnitude of G falls at every frequency, so it is 1 just once.
+// The magnitude of G falls at every frequency, so it is 1 just once. Should an op-amp ring so much as to lift it
+// again, the sampled loop's poles show that.
 Crossover continuous_crossover(const Loop& loop) {
     const LoopGain gain(loop);
     const auto excess = [&](double frequency) { return decibels_of(gain.continuous(frequency)); };
@@ -51,14 +52,18 @@ Crossover continuous_crossover(const Loop& loop) {
         low *= 2;
     }
     const double bandwidth = sign_change_between(excess, low, 2 * low);
-    return {bandwidth, degrees_of_margin(gain.continuous(bandwidth))};
+    // A long delay would wrap the phase around.
+    const double turns = bandwidth * loop.delay;
+    return {bandwidth, degrees_of_margin(gain.continuous(bandwidth) * std::polar(1.0, 2 * std::numbers::pi * turns)) -
+                           360 * turns};
 }
 
 ContinuousMargins continuous_margins(const Loop& loop) {
     constexpr double two_pi = 2 * std::numbers::pi;
     const LoopGain gain(loop);
     const Crossover crossover = continuous_crossover(loop);
-    const double natural = std::sqrt(loop.gain() / loop.filter.c1);
+    const double drain = loop.multiplies() && !loop.filter.active ? 1 / loop.filter.r0 : 0;
+    const double natural = std::sqrt(loop.gain() / (loop.filter.c1 * (1 + drain * loop.filter.r1)));
     const double zero_time = loop.filter.r1 * loop.filter.c1;
     ContinuousMargins margins{.crossover = crossover,
                               .closed =
@@ -66,29 +71,28 @@ ContinuousMargins continuous_margins(const Loop& loop) {
                                                       crossover.bandwidth / 1e4, crossover.bandwidth * 100),
                               .zero = 1 / (two_pi * zero_time),
                               .natural = natural / two_pi,
-                              .damping = natural * zero_time / 2};
-    const models::FilterModes modes = loop.filter.modes();
-    const int poles = loop.filter.r1 == 0 ? 0 : (loop.filter.c2 > 0 ? 1 : 0) + (loop.filter.c3 > 0 ? 1 : 0);
-    for (int i = 0; i < poles; ++i) {
-        margins.poles.push_back(1 / (two_pi * modes.modes.at(i).tau));
+                              .damping = natural * (zero_time + drain / loop.gain()) / 2};
+    const FilterTransfer filter(loop);
+    for (const FilterTransfer::Mode& mode : filter.modes) {
+        margins.poles.push_back(1 / (two_pi * std::abs(mode.tau)));
     }
     return margins;
 }
 
 SampledMargins sampled_margins(const Loop& loop) {
     const LoopGain gain(loop);
-    const double nyquist = loop.fref / 2;
+    const double nyquist = loop.comparison_rate() / 2;
     const double bandwidth = continuous_crossover(loop).bandwidth;
     const double lowest = std::min(bandwidth, nyquist) / 1e4;
     // Without r1 the poles lie on the unit circle, where rounding must not decide.
-    SampledMargins margins{.stable = slowest_decay(loop, 1 / loop.fref) > 1e-7 * bandwidth};
+    SampledMargins margins{.stable = slowest_decay(loop, 1 / loop.comparison_rate()) > 1e-7 * bandwidth};
     const std::optional<double> unity =
         first_fall([&](double f) { return decibels_of(gain.sampled(f)); }, lowest, nyquist);
     if (unity) {
         margins.crossover = {*unity, degrees_of_margin(gain.sampled(*unity))};
     }
     if (unity && margins.stable) {
-        // G* is real at half the reference, so the phase reaches -180 degrees there if not before.
+        // G* is real at half the rate of comparisons, so the phase reaches -180 degrees there if not before.
         const auto margin = [&](double f) { return degrees_of_margin(gain.sampled(f)); };
         margins.gain_margin = -decibels_of(gain.sampled(first_fall(margin, *unity, nyquist).value_or(nyquist)));
         margins.closed =

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "linkspice/analysis/loop/loop.hpp"
+#include "linkspice/analysis/loop/noise_table.hpp"
 
 #include <array>
 #include <string_view>
@@ -15,12 +16,18 @@ struct BlockNoise {
     double reset_delay = 0; ///< For which both sources conduct in each cycle.
     double vco_jitter = 0;  ///< Rms period jitter from white frequency noise.
     double vco_flicker_corner = 0;
-    double kelvin = 0;       ///< Of the filter's resistors.
-    int modulator_order = 0; ///< Of a fractional divider's MASH modulator; 0 for none.
+    double kelvin = 0;        ///< Of the filter's resistors.
+    int modulator_order = 0;  ///< Of a fractional divider's MASH modulator; 0 for none.
+    double opamp_voltage = 0; ///< White, at its input: V/sqrt(Hz) and A/sqrt(Hz).
+    double opamp_current = 0;
+    double tdc_resolution = 0; ///< Its quantisation is taken to be white, and so is that of the DCO's step in hertz.
+    double dco_step = 0;
+    NoiseTable reference_table = {}; ///< These two add to the figures above.
+    NoiseTable vco_table = {};
 };
 
-constexpr std::array<std::string_view, 6> noise_contributors{"reference", "divider",  "modulator",
-                                                             "pump",      "resistor", "vco"};
+constexpr std::array<std::string_view, 9> noise_contributors{"reference", "divider", "modulator", "pump",    "resistor",
+                                                             "vco",       "opamp",   "tdc",       "dco_step"};
 
 /// A figure for each of `noise_contributors`.
 using ByContributor = std::array<double, noise_contributors.size()>;

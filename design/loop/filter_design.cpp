@@ -4,6 +4,8 @@
 
 #include <fmt/core.h>
 
+#include <numbers>
+
 namespace linkspice::design {
 namespace {
 
@@ -11,7 +13,22 @@ namespace {
     throw InputError(fmt::format("loop design: {}", cause));
 }
 
-analysis::LoopFilter exact_loop_filter(analysis::Loop loop, analysis::Crossover target, double pole_ratio) {
+std::string obstacle_to(const analysis::Loop& loop, analysis::Crossover target) {
+    if (loop.multiplies() && !loop.filter.active) {
+        // A passive filter's gain is at most the cosine of its lag.
+        const double most = loop.gain() * loop.filter.r0 / (2 * std::numbers::pi) *
+                            std::sin(target.phase_margin * std::numbers::pi / 180);
+        if (target.bandwidth > 0.5 * most) {
+            return fmt::format("without an amplifier this detector and VCO reach {} at most; lower the bandwidth, or "
+                               "use --filter active",
+                               format_quantity(most, "Hz", 3));
+        }
+    }
+    return "the delay, the op-amp and r0 lag too much there; lower the bandwidth or the margin";
+}
+
+analysis::LoopFilter exact_loop_filter(const analysis::Loop& loop, analysis::Crossover target,
+                                       analysis::FilterShape shape) {
     if (target.phase_margin >= 90) {
         refuse_loop_target(
             fmt::format("a phase margin of {}° is impossible: the pump and the VCO each lag by 90°, and the "
@@ -27,6 +44,15 @@ analysis::LoopFilter exact_loop_filter(analysis::Loop loop, analysis::Crossover 
             fmt::format("a bandwidth of {} is below the limit of 1e-8 of the reference; M is mega and m is milli",
                         format_quantity(target.bandwidth, "Hz")));
     }
+    if (!has_event_level(loop) || loop.delay > 0 || shape.order > 3) {
+        const std::optional<analysis::LoopFilter> filter = design_around(loop, target, shape);
+        if (!filter) {
+            refuse_loop_target(fmt::format("no filter gives {}° at {}: {}", target.phase_margin,
+                                           format_quantity(target.bandwidth, "Hz"), obstacle_to(loop, target)));
+        }
+        return *filter;
+    }
+    const double pole_ratio = shape.order > 2 ? shape.pole_ratio : 0;
     const double highest = highest_stable_bandwidth(loop, target.phase_margin, pole_ratio);
     if (target.bandwidth >= highest) {
         refuse_loop_target(fmt::format(
@@ -54,9 +80,15 @@ Table rounding_table(const analysis::Loop& exact, const analysis::Loop& rounded)
         if (filter.c3 > 0) {
             row.insert(row.begin() + 4, {filter.r3, filter.c3});
         }
+        if (filter.c4 > 0) {
+            row.insert(row.begin() + 6, {filter.r4, filter.c4});
+        }
     }
     if (exact.filter.c3 > 0) {
         table.columns.insert(table.columns.begin() + 4, {"r3_ohm", "c3_f"});
+    }
+    if (exact.filter.c4 > 0) {
+        table.columns.insert(table.columns.begin() + 6, {"r4_ohm", "c4_f"});
     }
     return table;
 }
@@ -65,14 +97,29 @@ Table rounding_table(const analysis::Loop& exact, const analysis::Loop& rounded)
 
 Result design_loop(const Options& options, const LoopOutput& output) {
     analysis::Loop loop = loop_blocks(options, "loop design");
-    const analysis::Crossover target{options.number("bandwidth"), options.number("phase_margin")};
-    const bool third_order = options.given("order") ? options.integer("order") == 3 : options.given("pole_ratio");
-    if (!third_order && options.given("pole_ratio")) {
+    const auto order =
+        static_cast<int>(options.given("order") || !options.given("pole_ratio") ? options.integer("order") : 3);
+    if (order == 2 && options.given("pole_ratio")) {
         refuse_loop_target("a second-order filter has one pole, so --pole-ratio needs --order 3");
     }
-    loop.filter = exact_loop_filter(loop, target, third_order ? options.number("pole_ratio") : 0);
+    if (!options.given("bandwidth") && !options.flag("least_jitter")) {
+        refuse_loop_target("--bandwidth is required, unless --least-jitter is to find it");
+    }
+    const analysis::FilterShape shape{order, options.number("pole_ratio")};
+    analysis::Crossover target{options.optional_number("bandwidth").value_or(loop.fref / 1e5),
+                               options.number("phase_margin")};
+    loop.filter = exact_loop_filter(loop, target, shape);
 
     Result result{.title = "Loop design"};
+    if (options.flag("least_jitter")) {
+        const auto filter_for = [&](double bandwidth) {
+            return design_around(loop, {bandwidth, target.phase_margin}, shape);
+        };
+        const double best = least_jitter_bandwidth(loop_request(loop, options, "loop design"), options, filter_for,
+                                                   "loop design", result);
+        target.bandwidth = options.optional_number("bandwidth").value_or(best);
+        loop.filter = exact_loop_filter(loop, target, shape);
+    }
     const int resistors = series_steps(options.text("series"));
     const int capacitors =
         options.given("capacitor_series") ? series_steps(options.text("capacitor_series")) : resistors;
@@ -81,10 +128,10 @@ Result design_loop(const Options& options, const LoopOutput& output) {
         loop.filter = rounded_filter(exact, target, resistors, capacitors);
         result.tables.push_back(rounding_table(exact, loop));
     }
-    if (const double last = third_order ? loop.filter.c3 : loop.filter.c2; last < 50e-15) {
-        result.warnings.push_back(fmt::format("{} is only {}, so the VCO's input and the wiring will add much to it; "
-                                              "every capacitor grows in proportion to icp",
-                                              third_order ? "c3" : "c2", format_quantity(last, "F", 3)));
+    if (const double last = order > 3 ? loop.filter.c4 : order > 2 ? loop.filter.c3 : loop.filter.c2; last < 50e-15) {
+        result.warnings.push_back(fmt::format("c{} is only {}, so the VCO's input and the wiring will add much to it; "
+                                              "every capacitor grows in proportion to {}",
+                                              order, format_quantity(last, "F", 3), loop.icp > 0 ? "icp" : "1 / r0"));
     }
     return predict_loop(loop_request(loop, options, "loop design"), std::move(result), output);
 }
@@ -92,19 +139,15 @@ Result design_loop(const Options& options, const LoopOutput& output) {
 std::vector<OptionSpec> loop_design_options() {
     const std::vector<std::string> series{"none", "e3", "e6", "e12", "e24", "e48", "e96", "e192"};
     const std::vector<OptionSpec> targets{
-        {.name = "bandwidth",
-         .meaning = "where the open-loop gain is to be 1",
-         .unit = "Hz",
-         .range = above(0),
-         .required = true},
+        {.name = "bandwidth", .meaning = "where the open-loop gain is to be 1", .unit = "Hz", .range = above(0)},
         {.name = "phase_margin", .meaning = "at that frequency", .unit = "deg", .required = true},
         {.name = "order",
          .type = OptionType::integer,
          .meaning = "of the filter",
          .fallback = "2",
-         .range = from_to(2, 3)},
+         .range = from_to(2, 4)},
         {.name = "pole_ratio",
-         .meaning = "a third-order filter's lower pole over its higher; more damps the spurs more, but shrinks c3",
+         .meaning = "each pole of the filter over the next higher; more damps the spurs more, but shrinks c3",
          .fallback = "0.2",
          .range = from_to(0.001, 0.95)},
         {.name = "series",

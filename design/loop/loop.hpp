@@ -19,4 +19,8 @@ std::vector<OptionSpec> loop_analyze_options();
 /// Predicts the margins, lock time and phase noise of a loop from its parts.
 Result analyze_loop(const Options& options, const LoopOutput& output = {});
 
+std::vector<OptionSpec> digital_loop_options();
+/// Finds the gains of a loop with a TDC, or takes them as given, and predicts its margins and phase noise.
+Result design_digital_loop(const Options& options, const LoopOutput& output = {});
+
 } // namespace linkspice::design

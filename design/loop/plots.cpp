@@ -52,7 +52,7 @@ void add_bode_plots(const analysis::Loop& loop, const LoopPrediction& prediction
 
 Plot step_response_plot(const analysis::Loop& loop, double bandwidth) {
     const double fine = 1 / (1000 * bandwidth);
-    const double duration = std::min(5 / analysis::slowest_decay(loop, 1 / loop.fref), 40 / bandwidth);
+    const double duration = std::min(5 / analysis::slowest_decay(loop, 1 / loop.comparison_rate()), 40 / bandwidth);
     const auto response = [&](std::string name, double period, Series::Style style) {
         const auto count = static_cast<std::size_t>(duration / period) + 2;
         Series series{std::move(name), {}, analysis::phase_step_response(loop, period, count), style};
@@ -64,7 +64,7 @@ Plot step_response_plot(const analysis::Loop& loop, double bandwidth) {
     return {.title = "Step response",
             .x = {"Time", "s"},
             .y = {"Feedback phase", ""},
-            .series = {response("sampled", std::max(1 / loop.fref, fine), Series::Style::line),
+            .series = {response("sampled", std::max(1 / loop.comparison_rate(), fine), Series::Style::line),
                        response("continuous", fine, Series::Style::dashed)},
             .caption = "After a small unit step in the phase of the reference."};
 }
@@ -92,7 +92,14 @@ Plot predicted_noise_plot(const LoopRequest& request, const analysis::BlockNoise
     std::vector<Series> parts;
     parts.reserve(analysis::noise_contributors.size());
     for (const std::string_view name : analysis::noise_contributors) {
-        parts.push_back({name == "vco" ? "VCO" : std::string(name), total.x, {}, Series::Style::dashed});
+        parts.push_back({std::string(name == "vco"        ? "VCO"
+                                     : name == "tdc"      ? "TDC"
+                                     : name == "dco_step" ? "DCO's step"
+                                     : name == "opamp"    ? "op-amp"
+                                                          : name),
+                         total.x,
+                         {},
+                         Series::Style::dashed});
     }
     for (const double offset : total.x) {
         const analysis::ByContributor level = output_phase_noise(request.loop, noise, offset);
@@ -142,10 +149,16 @@ std::vector<Plot> loop_plots(const LoopRequest& request, const LoopPrediction& p
         plots.push_back(predicted_noise_plot(request, *request.noise));
     }
     add_bode_plots(request.loop, prediction, plots);
-    if (prediction.acquisition) {
+    if (prediction.sampled.stable) {
         plots.push_back(step_response_plot(request.loop, prediction.continuous.crossover.bandwidth));
         plots.push_back(noise_transfer_plot(request.loop, prediction.continuous.crossover.bandwidth));
+    }
+    if (prediction.acquisition) {
         add_acquisition_plots(request.loop, *prediction.acquisition, plots);
+        const std::optional<analysis::HopSettling>& hop = prediction.acquisition->hop;
+        if (const std::optional<analysis::Hop>& asked = request.start.hop; hop && asked) {
+            plots.push_back(settling_plot(hop->course, hop->start, asked->n * asked->fref, asked->tolerance));
+        }
     }
     return plots;
 }

@@ -13,12 +13,10 @@ namespace {
 constexpr std::string_view loop_is_unstable = "the loop is unstable";
 
 void report_filter_parts(const analysis::LoopFilter& filter, Result& result) {
-    result.set("r1_ohm", filter.r1);
-    result.set("c1_f", filter.c1);
-    result.set("c2_f", filter.c2);
-    if (filter.c3 > 0) {
-        result.set("r3_ohm", filter.r3);
-        result.set("c3_f", filter.c3);
+    for (const auto& [name, part] : analysis::filter_parts) {
+        if (filter.*part > 0 || name == "r1" || name == "c2") {
+            result.set(fmt::format("{}_{}", name, name[0] == 'r' ? "ohm" : "f"), filter.*part);
+        }
     }
 }
 
@@ -35,6 +33,9 @@ void report_continuous_loop(const analysis::Loop& loop, const analysis::Continuo
     if (pole(1)) {
         result.set("second_pole_hz", pole(1));
     }
+    if (pole(2)) {
+        result.set("third_pole_hz", pole(2));
+    }
     result.set("natural_hz", margins.natural);
     result.set("damping", margins.damping);
     if (margins.crossover.phase_margin > 1e-3) {
@@ -42,24 +43,6 @@ void report_continuous_loop(const analysis::Loop& loop, const analysis::Continuo
         result.set("peaking_db", margins.closed.peaking);
     } else {
         result.unmeasured({"closed_loop_3db_hz", "peaking_db"}, loop_is_unstable);
-    }
-}
-
-void report_sampled_loop(const analysis::SampledMargins& margins, Result& result) {
-    result.set("stable", margins.stable);
-    if (margins.crossover) {
-        result.set("sampled_bandwidth_hz", margins.crossover->bandwidth);
-        result.set("sampled_phase_margin_deg", margins.crossover->phase_margin);
-    } else {
-        result.unmeasured({"sampled_bandwidth_hz", "sampled_phase_margin_deg"},
-                          "the sampled loop's gain is above 1 up to half the reference");
-    }
-    if (margins.closed) {
-        result.set("sampled_gain_margin_db", margins.gain_margin);
-        result.set_or("sampled_3db_hz", margins.closed->half_power, "jitter passes up to half the reference");
-        result.set("sampled_peaking_db", margins.closed->peaking);
-    } else {
-        result.unmeasured({"sampled_gain_margin_db", "sampled_3db_hz", "sampled_peaking_db"}, loop_is_unstable);
     }
 }
 
@@ -79,6 +62,52 @@ void report_acquisition(const LoopRequest& request, const LoopPrediction& predic
     }
 }
 
+void report_hop(const analysis::Hop& hop, const LoopPrediction& prediction, Result& result) {
+    result.set("hop_output_hz", hop.n * hop.fref);
+    const bool followed = prediction.acquisition && prediction.acquisition->hop;
+    result.set_or("settling_time_s", followed ? prediction.acquisition->hop->time : std::nullopt,
+                  followed
+                      ? "the output does not settle after the hop; the loop may be unstable there, or fail to pull in"
+                      : "the loop does not lock before the hop");
+}
+
+void report_tolerances(const analysis::MarginSpread& spread, Result& result) {
+    result.set("stable_in_all_corners", spread.unstable == 0);
+    result.set("worst_corner", spread.worst);
+    const std::vector<std::string> keys{"least_phase_margin_deg", "least_gain_margin_db", "least_bandwidth_hz",
+                                        "most_bandwidth_hz"};
+    if (spread.unstable > 0) {
+        result.unmeasured(keys, fmt::format("the loop is unstable in {} of the {} corners of its tolerances",
+                                            spread.unstable, spread.corners));
+        return;
+    }
+    result.set(keys[0], spread.least_phase_margin);
+    result.set(keys[1], spread.least_gain_margin);
+    result.set(keys[2], spread.least_bandwidth);
+    result.set(keys[3], spread.most_bandwidth);
+}
+
+void warn_of_unequal_currents(const LoopRequest& request, Result& result) {
+    const analysis::Loop& loop = request.loop;
+    if (loop.detector != analysis::Detector::voltage || loop.filter.active) {
+        return;
+    }
+    if (const double off = std::abs(2 * request.v_lock / loop.swing - 1); off > 0.1) {
+        result.warnings.push_back(
+            fmt::format("at {} the detector's two currents are {:.0f}% above and below their mean, for which the "
+                        "margins hold; --gain-tolerance {:.2f} gives those of each",
+                        format_quantity(request.v_lock, "V"), 100 * off, off));
+    }
+}
+
+void warn_of_short_table(const analysis::NoiseTable& table, std::string_view name, double bandwidth, Result& result) {
+    if (!table.empty() && (bandwidth < table.offsets().front() || bandwidth > table.offsets().back())) {
+        result.warn(
+            {"jitter_rms_s", "phase_noise"},
+            fmt::format("the table of the {}'s noise does not reach the bandwidth, so its slope is carried on", name));
+    }
+}
+
 double sum_of_contributors(const analysis::ByContributor& figures) {
     return std::accumulate(figures.begin(), figures.end(), 0.0);
 }
@@ -87,6 +116,8 @@ void report_loop_noise(const LoopRequest& request, const analysis::BlockNoise& n
                        Result& result) {
     const analysis::Loop& loop = request.loop;
     const analysis::ByContributor variance = output_jitter_variance(loop, noise, request.band_from, request.band_to);
+    warn_of_short_table(noise.reference_table, "reference", bandwidth, result);
+    warn_of_short_table(noise.vco_table, "VCO", bandwidth, result);
     result.set("band_from_hz", request.band_from);
     result.set("band_to_hz", request.band_to);
     result.set("jitter_rms_s", std::sqrt(sum_of_contributors(variance)));
@@ -141,6 +172,10 @@ std::string stability_warning(const analysis::Loop& loop, const LoopPrediction& 
     const std::string share =
         fmt::format("the bandwidth is {:.3g}% of the reference", 100 * crossover.bandwidth / loop.fref);
     if (!prediction.sampled.stable || !prediction.sampled.crossover) {
+        if (loop.delay > 0 || loop.filter.gain_bandwidth > 0) {
+            return "the loop is unstable: its poles, its delay and the detector's sampling leave no phase margin; "
+                   "lower the bandwidth";
+        }
         return crossover.phase_margin < 5
                    ? fmt::format(
                          "the loop is unstable: its zero gives {:.1f}° of phase margin; move the zero below the "
@@ -176,6 +211,36 @@ std::string loop_verdict(const LoopRequest& request, const LoopPrediction& predi
 
 } // namespace
 
+void report_sampled_loop(const analysis::SampledMargins& margins, Result& result) {
+    result.set("stable", margins.stable);
+    if (margins.crossover) {
+        result.set("sampled_bandwidth_hz", margins.crossover->bandwidth);
+        result.set("sampled_phase_margin_deg", margins.crossover->phase_margin);
+    } else {
+        result.unmeasured({"sampled_bandwidth_hz", "sampled_phase_margin_deg"},
+                          "the sampled loop's gain is above 1 up to half the reference");
+    }
+    if (margins.closed) {
+        result.set("sampled_gain_margin_db", margins.gain_margin);
+        result.set_or("sampled_3db_hz", margins.closed->half_power, "jitter passes up to half the reference");
+        result.set("sampled_peaking_db", margins.closed->peaking);
+    } else {
+        result.unmeasured({"sampled_gain_margin_db", "sampled_3db_hz", "sampled_peaking_db"}, loop_is_unstable);
+    }
+}
+
+void report_offsets_and_noise(const LoopRequest& request, const LoopPrediction& prediction, Result& result) {
+    if (!request.offsets.empty()) {
+        prediction.sampled.stable ? report_jitter_transfer(request, result)
+                                  : result.unmeasured({"jitter_transfer"}, loop_is_unstable);
+    }
+    if (request.noise) {
+        prediction.sampled.stable
+            ? report_loop_noise(request, *request.noise, prediction.continuous.crossover.bandwidth, result)
+            : result.unmeasured({"jitter_rms_s", "phase_noise"}, loop_is_unstable);
+    }
+}
+
 Result predict_loop(const LoopRequest& request, Result result, const LoopOutput& output) {
     const analysis::Loop& loop = request.loop;
     LoopPrediction prediction{continuous_margins(loop), sampled_margins(loop)};
@@ -189,19 +254,19 @@ Result predict_loop(const LoopRequest& request, Result result, const LoopOutput&
     report_filter_parts(loop.filter, result);
     report_continuous_loop(loop, prediction.continuous, result);
     report_sampled_loop(prediction.sampled, result);
-    if (loop.kvco < 0) {
-        result.set("polarity", "the VCO's gain is negative, so swap up and dn");
+    if (!loop.multiplies() && (loop.kvco < 0) != loop.filter.active) {
+        result.set("polarity", loop.filter.active ? "the filter inverts, so swap up and dn"
+                                                  : "the VCO's gain is negative, so swap up and dn");
+    }
+    warn_of_unequal_currents(request, result);
+    if (request.tolerances) {
+        report_tolerances(margins_over(loop, *request.tolerances), result);
     }
     report_acquisition(request, prediction, result);
-    if (!request.offsets.empty()) {
-        prediction.sampled.stable ? report_jitter_transfer(request, result)
-                                  : result.unmeasured({"jitter_transfer"}, loop_is_unstable);
+    if (request.start.hop) {
+        report_hop(*request.start.hop, prediction, result);
     }
-    if (request.noise) {
-        prediction.sampled.stable
-            ? report_loop_noise(request, *request.noise, prediction.continuous.crossover.bandwidth, result)
-            : result.unmeasured({"jitter_rms_s", "phase_noise"}, loop_is_unstable);
-    }
+    report_offsets_and_noise(request, prediction, result);
     if (output.plots) {
         result.plots = loop_plots(request, prediction);
     }

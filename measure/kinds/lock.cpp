@@ -3,6 +3,7 @@
 #include "linkspice/analysis/lock/averaging.hpp"
 #include "linkspice/analysis/lock/diagnosis.hpp"
 #include "linkspice/analysis/lock/lock_plots.hpp"
+#include "linkspice/analysis/lock/output_settling.hpp"
 #include "linkspice/analysis/lock/reference_spur.hpp"
 #include "linkspice/core/error.hpp"
 #include "linkspice/core/quantity.hpp"
@@ -36,6 +37,7 @@ const struct : ResultKeys {
     Key control_ripple_v = key("control_ripple_v", "its peak-to-peak ripple");
     Key output_frequency_hz = key("output_frequency_hz", "frequency of the output in lock");
     Key reference_spur_dbc = key("reference_spur_dbc", "the output's sideband at the reference frequency");
+    Key settling_time_s = key("settling_time_s", "from `skip` until the output stays within `output_tolerance`");
     Key phase_tolerance_s = key("phase_tolerance_s", "phase tolerance that was applied");
     Key frequency_tolerance_ppm = key("frequency_tolerance_ppm", "frequency tolerance that was applied");
     Key averaged_cycles =
@@ -124,6 +126,55 @@ std::optional<Diagnosis> report_loop_output(const LoopEdges& edges, const Option
     return fault;
 }
 
+/// `output` has all the edges from `from` on. Returns the plot.
+std::optional<Plot> report_output_settling(const LoopEdges& edges, std::span<const double> output, double from,
+                                           const Options& options, const Settling& settling, Result& result) {
+    const analysis::FrequencyCurve curve = analysis::frequency_of_edges(output, edges.reference);
+    const analysis::FrequencyCurve per_feedback = analysis::frequency_of_edges(output, edges.feedback);
+    if (std::min(curve.time.size(), per_feedback.time.size()) < analysis::fewest_loop_edges) {
+        result.unmeasured({lock_key.settling_time_s}, "the output has too few edges");
+        return std::nullopt;
+    }
+    // The record may end before the output is at its final frequency, but the divider's ratio tells where that lies.
+    std::vector<double> ratios =
+        analysis::differences_of(std::span(std::ranges::lower_bound(edges.feedback, output.front()),
+                                           std::ranges::lower_bound(edges.feedback, output.back())));
+    std::ranges::transform(ratios, per_feedback.hertz, ratios.begin(), std::multiplies{});
+    const double ratio = options.optional_number("n").value_or(analysis::final_mean(ratios));
+    const double final_frequency = ratio / analysis::final_mean(analysis::differences_of(edges.reference));
+
+    const double tolerance = options.number("output_tolerance");
+    const std::size_t cycles = curve.time.size();
+    const analysis::OutputSettling found = analysis::find_output_settling(
+        curve, final_frequency,
+        {.tolerance = tolerance, .noise_cycles = settling.jittering && cycles >= 32 ? cycles / 4 : 0});
+    // Ringing passes through the tolerance too, so it must hold for a good part of the record.
+    const std::size_t needed =
+        std::max({static_cast<std::size_t>(options.integer("hold")), cycles / 5, found.averaged});
+    const std::string within =
+        fmt::format("within {} of {}", format_quantity(tolerance, "Hz"), format_quantity(final_frequency, "Hz", 7));
+    const double time = std::max(found.time.value_or(0) - from, 0.0);
+    if (!found.resolved) {
+        result.unmeasured(
+            {lock_key.settling_time_s},
+            fmt::format("noise hides whether the output is {}; run longer, or widen output_tolerance", within));
+    } else if (found.held < needed) {
+        result.unmeasured(
+            {lock_key.settling_time_s},
+            fmt::format("the output is not {} for the last {} reference cycles; run longer", within, needed));
+    } else {
+        result.set(lock_key.settling_time_s, time);
+        if (time > 0 && static_cast<double>(found.averaged) * edges.period() > time / 3) {
+            result.warn(
+                {lock_key.settling_time_s},
+                fmt::format("the settling time may read long: noise made it take the output's frequency over {} "
+                            "reference cycles",
+                            found.averaged));
+        }
+    }
+    return analysis::settling_plot(curve, from, final_frequency, tolerance);
+}
+
 void report_lock_criteria(const Settling& settling, std::size_t average, Result& result) {
     if (settling.errors.empty()) {
         result.unmeasured({lock_key.phase_tolerance_s, lock_key.frequency_tolerance_ppm, lock_key.averaged_cycles},
@@ -154,6 +205,9 @@ Result measure_lock(const Recording& recording, const Options& options, Detail d
     const SignalPointer output = options.given("clock") ? stretch.find(options.text("clock")) : nullptr;
     if (options.given("n") && !output) {
         throw InputError("lock: n is the ratio of the output to the reference, so it needs that output as clock");
+    }
+    if (options.given("output_tolerance") && !output) {
+        throw InputError("lock: output_tolerance is for the loop's output, so it needs that output as clock");
     }
     const double from = stretch.start_of(*reference);
     if (from > reference->start() && from >= reference->stop()) {
@@ -219,6 +273,13 @@ Result measure_lock(const Recording& recording, const Options& options, Detail d
                     "the phase error scatters by over a tenth of a period, which can hide an unstable loop; "
                     "give the loop's output as clock");
     }
+    std::optional<Plot> settling_plot;
+    if (options.given("output_tolerance") && failure) {
+        result.unmeasured({lock_key.settling_time_s}, "the loop is not locked");
+    } else if (options.given("output_tolerance")) {
+        settling_plot = report_output_settling(edges, loop_clock_edges(*output, options, stretch.start_of(*output)),
+                                               from, options, settling, result);
+    }
     report_lock_criteria(settling, average, result);
     result.passed = !failure;
     result.set(lock_key.locked, !failure);
@@ -228,6 +289,9 @@ Result measure_lock(const Recording& recording, const Options& options, Detail d
                              : fmt::format("Locked after {}.", format_quantity(settling.lock_time, "s"));
     if (detail == Detail::with_plots) {
         result.plots = analysis::lock_plots(edges, settling, control.get());
+        if (settling_plot) {
+            result.plots.insert(result.plots.begin(), *settling_plot);
+        }
     }
     return result;
 }
@@ -244,6 +308,10 @@ const Registered<Measurement> lock_measurement{{
              .meaning = "control voltage, which must not run away; for its plot and ripple too"},
             {.name = "clock", .type = OptionType::signal, .meaning = "the loop's output, for its frequency and spur"},
             {.name = "n", .meaning = "ratio that the output must have to the reference", .range = above(0)},
+            {.name = "output_tolerance",
+             .meaning = "how near its final frequency the output must stay, for the settling time",
+             .unit = "Hz",
+             .range = above(0)},
             {.name = "phase_tolerance",
              .meaning = "how near its final value the phase error must stay; 1% of a period if not given",
              .unit = "s",

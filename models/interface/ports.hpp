@@ -60,8 +60,9 @@ public:
     PortKind kind;
     bool bus;
     Connection connection;
-    std::vector<Pin> pins; ///< A scalar port has one, connected or not.
-    std::size_t width = 0; ///< The wires that are connected.
+    std::vector<Pin> pins;       ///< A scalar port has one, connected or not.
+    std::size_t width = 0;       ///< The wires that are connected.
+    std::size_t fixed_width = 0; ///< Of a bus that has only one; else 0.
 
 protected:
     Port(std::string name, std::string meaning, PortKind kind, bool bus, Connection connection);

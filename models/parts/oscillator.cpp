@@ -54,7 +54,9 @@ void Oscillator::prepare(const Randomness& random, std::size_t phases) {
             if (edge == edges_.end() || edge->position > position + together) {
                 edge = edges_.insert(edge, {position, {}});
             }
-            edge->levels.emplace_back(phase, level);
+            if (phase < phases) {
+                edge->levels.emplace_back(phase, level);
+            }
         }
     }
 }
@@ -119,6 +121,12 @@ double Oscillator::switch_outputs(State& state, OutputBus& phases, double freque
         noise += gap * state.flicker_sum * std::sqrt(4 * std::numbers::ln2 * corner / frequency);
     }
     return gap + sigma * noise;
+}
+
+double Oscillator::phase_at(const State& state, double share) const {
+    const std::size_t next = state.edges % edges_.size();
+    const double last = state.edges == 0 ? 0 : next == 0 ? edges_.back().position - 1 : edges_[next - 1].position;
+    return std::lerp(last, edges_[next].position, share) - first_rise_;
 }
 
 } // namespace linkspice::models

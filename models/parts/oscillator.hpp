@@ -23,6 +23,8 @@ public:
     double start(State& state) const;
     /// Switches the outputs that are due now, and returns the cycles to the next edge at about this frequency.
     double switch_outputs(State& state, OutputBus& phases, double frequency) const;
+    /// In cycles since a rise of phase 0, at that share of the way from the last edge to the next.
+    [[nodiscard]] double phase_at(const State& state, double share) const;
 
 private:
     struct Edge {

@@ -31,7 +31,8 @@ public:
         read_blocks(path, [&](std::string_view block) { add(std::to_string(std::hash<std::string_view>()(block))); });
     }
 
-    void add_netlist(const sim::Netlist& netlist, bool with_library = false) {
+    /// The commands that load `modules` name places in a cache, so their sources count instead.
+    void add_netlist(const sim::Netlist& netlist, bool with_library, std::span<const CompiledVerilog> modules = {}) {
         const std::string library = library_folder();
         for (const auto* cards : {&netlist.cards, &netlist.script, &netlist.outer_cards}) {
             for (const sim::Card& card : *cards) {
@@ -41,7 +42,8 @@ public:
             }
         }
         for (const std::string& command : netlist.before_loading) {
-            add(command);
+            const auto compiled = std::ranges::find(modules, command, &CompiledVerilog::command);
+            add(compiled != modules.end() ? compiled->sources_hash : command);
         }
     }
 
@@ -86,7 +88,7 @@ std::string hash_of_sources(const Entry& document, const Study& study) {
         }
     }
     for (const sim::Netlist* netlist : study.netlists()) {
-        hash.add_netlist(*netlist);
+        hash.add_netlist(*netlist, false, study.verilog);
     }
     for (const Measure& measure : study.measures) {
         for (const Measure::Argument& argument : measure.arguments) {
@@ -120,7 +122,11 @@ Fingerprint fingerprint_of(const Study& study) {
             continue;
         }
         for (const Simulator::Binary& binary : inspect_simulator(*netlist, study.time_limit).binaries) {
-            if (binary.stock || binary.path.filename() == plugin_path().filename()) {
+            const auto is_it = [&](const CompiledVerilog& each) {
+                return each.library.filename() == binary.path.filename();
+            };
+            if (binary.stock || binary.path.filename() == plugin_path().filename() ||
+                std::ranges::any_of(study.verilog, is_it)) {
                 (binary.stock ? host : own).add_program(binary.path);
             } else {
                 inputs.add_file(binary.path);

@@ -10,7 +10,9 @@ Answer run_loop_command(Result (*predict)(const Options&, const design::LoopOutp
     }
     const std::filesystem::path folder = options.text("output");
     Answer answer = reported(predict(options, {true, folder}), options);
-    answer.notes.push_back("check it in ngspice: linkspice run " + (folder / "loop.yaml").string());
+    if (std::filesystem::exists(folder / "loop.yaml")) {
+        answer.notes.push_back("check it in ngspice: linkspice run " + (folder / "loop.yaml").string());
+    }
     return answer;
 }
 
@@ -30,6 +32,16 @@ const Registered<Command> loop_analyze_command{{
     .options = [] { return design::loop_analyze_options() + report_options(); },
     .run = [](const Options& options) { return run_loop_command(design::analyze_loop, options); },
     .examples = {"linkspice loop analyze --fref 25M --n 8 --icp 50u --kvco 280M --r1 6k --c1 77.78p --c2 3.68p"},
+    .quick = true,
+}};
+
+const Registered<Command> loop_digital_command{{
+    .name = "loop digital",
+    .summary = "Find the gains of an all-digital PLL, and predict its margins and phase noise",
+    .options = [] { return design::digital_loop_options() + report_options(); },
+    .run = [](const Options& options) { return run_loop_command(design::design_digital_loop, options); },
+    .examples =
+        {"linkspice loop digital --fref 25M --n 40.3 --resolution 10p --kdco 20k --bandwidth 500k --phase-margin 65"},
     .quick = true,
 }};
 

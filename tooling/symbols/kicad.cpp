@@ -39,12 +39,18 @@ std::string kicad_symbol(const Symbol& symbol) {
                             pin.on_the_right ? 180 : 0, kicad_grid, pin.name, kicad_font, order.size(), kicad_font);
     }
     std::string text = fmt::format("  (symbol \"{}\" (pin_numbers hide) (in_bom no) (on_board no)\n", symbol.name);
-    text += kicad_property("Reference", "A", 1.5);
-    text += kicad_property("Value", symbol.device.substr(symbol.device.find('_') + 1), -symbol.rows - 0.5);
-    text += kicad_property("ki_description", fmt::format("{}. Needs the text: .model VALUE {}(...) with any of {}",
-                                                         symbol.summary, symbol.device, joined(symbol.parameters)));
+    const std::string letter = symbol.is_subcircuit ? "X" : "A";
+    const std::string value = symbol.is_subcircuit               ? symbol.device
+                              : symbol.device.starts_with("ls_") ? symbol.device.substr(3)
+                                                                 : symbol.device + "_model";
+    const std::string use = symbol.is_subcircuit
+                                ? "Needs its library included. The value may go on with any of"
+                                : fmt::format("Needs the text: .model VALUE {}(...) with any of", symbol.device);
+    text += kicad_property("Reference", letter, 1.5);
+    text += kicad_property("Value", value, -symbol.rows - 0.5);
+    text += kicad_property("ki_description", fmt::format("{}. {} {}", symbol.summary, use, joined(symbol.parameters)));
     text += kicad_property("Sim.Device", "SPICE");
-    text += kicad_property("Sim.Params", R"(type="A" model="${VALUE}" lib="")");
+    text += kicad_property("Sim.Params", "type=\"" + letter + R"(" model="${VALUE}" lib="")");
     text += kicad_property("Sim.Pins", joined(order, " "));
     if (symbol.connections.find('[') != std::string::npos) {
         text += kicad_property("Sim.NodesFormat", symbol.connections);

@@ -7,7 +7,6 @@
 #include <algorithm>
 
 namespace linkspice::tooling {
-namespace {
 
 SymbolPin pin_of_kind(models::PortKind kind) {
     using enum models::PortKind;
@@ -19,36 +18,40 @@ SymbolPin pin_of_kind(models::PortKind kind) {
             .on_the_right = drives || kind == terminal};
 }
 
-} // namespace
-
-Symbol symbol_of(const models::DeviceType& type, const std::map<std::string, int>& wires) {
-    const auto device = type.make();
-    Symbol symbol{.name = type.name, .device = type.name, .summary = type.summary};
+void lay_out(Symbol& symbol) {
     std::array<int, 2> rows{};
     std::array<std::size_t, 2> longest{};
-    std::vector<std::string> connections;
-    for (const models::Port* port : device->ports) {
-        const bool widened = port->bus && wires.contains(port->name);
-        const int width = widened ? wires.at(port->name) : 1;
-        symbol.name += widened ? fmt::format("_{}{}", port->name, width) : "";
-        for (int wire = 0; wire < width; ++wire) {
-            SymbolPin pin = pin_of_kind(port->kind);
-            const std::size_t side = pin.on_the_right ? 1 : 0;
-            pin.name = port->bus ? port->name + std::to_string(wire) : port->name;
-            pin.row = rows[side]++;
-            longest[side] = std::max(longest[side], pin.name.size());
-            symbol.pins.push_back(pin);
-        }
-        const std::string marks = joined(std::vector<std::string>(width, "?"), " ");
-        connections.push_back(port->bus ? "[ " + marks + " ]" : marks);
+    for (SymbolPin& pin : symbol.pins) {
+        const std::size_t side = pin.on_the_right ? 1 : 0;
+        pin.row = rows[side]++;
+        longest[side] = std::max(longest[side], pin.name.size());
     }
-    for (const models::ParameterSlot* parameter : device->parameters) {
-        symbol.parameters.push_back(parameter->name);
-    }
-    symbol.connections = joined(connections, " ");
     symbol.rows = std::max(rows[0], rows[1]);
     symbol.characters = longest[0] + longest[1];
+}
+
+Symbol symbol_of(const models::DeviceOutline& device, const std::map<std::string, int>& wires) {
+    Symbol symbol{
+        .name = device.name, .device = device.name, .summary = device.summary, .parameters = device.parameters};
+    std::vector<std::string> connections;
+    for (const models::DeviceOutline::Connector& port : device.ports) {
+        const bool widened = port.bus && wires.contains(port.name);
+        const std::size_t width = widened ? wires.at(port.name) : std::max<std::size_t>(port.fixed_width, 1);
+        symbol.name += widened ? fmt::format("_{}{}", port.name, width) : "";
+        for (std::size_t wire = 0; wire < width; ++wire) {
+            symbol.pins.push_back(pin_of_kind(port.kind));
+            symbol.pins.back().name = port.bus ? port.name + std::to_string(wire) : port.name;
+        }
+        const std::string marks = joined(std::vector<std::string>(width, "?"), " ");
+        connections.push_back(port.bus ? "[ " + marks + " ]" : marks);
+    }
+    symbol.connections = joined(connections, " ");
+    lay_out(symbol);
     return symbol;
+}
+
+Symbol symbol_of(const models::DeviceType& type, const std::map<std::string, int>& wires) {
+    return symbol_of(outline_of(type), wires);
 }
 
 } // namespace linkspice::tooling

@@ -8,9 +8,8 @@ namespace {
 
 // One `params` attribute, and not one for each parameter, since some defaults depend on other parameters.
 constexpr std::string_view xschem_attributes = R"sym(G {{type=primitive
-format="@name {0} model_@name
-.model model_@name {1} @params"
-template="name=a1 params=\\"\\" may_set=\\"{2}\\""}}
+format="@name {0} {1} @params"
+template="name={3}1 params=\\"\\" may_set=\\"{2}\\""}}
 V {{}}
 S {{}}
 )sym";
@@ -25,7 +24,9 @@ std::string xschem_symbol(const Symbol& symbol) {
     for (const char c : symbol.connections) {
         nodes += c == '?' ? "@@" + (next++)->name : std::string(1, c);
     }
-    std::string file = fmt::format(xschem_attributes, nodes, symbol.device, joined(symbol.parameters, " "));
+    const std::string model = symbol.is_subcircuit ? symbol.device : "model_@name\n.model model_@name " + symbol.device;
+    std::string file =
+        fmt::format(xschem_attributes, nodes, model, joined(symbol.parameters, " "), symbol.is_subcircuit ? 'x' : 'a');
 
     // The first row of pins is at y = 0, so that blocks in a chain line up.
     const int half = std::max(40, static_cast<int>(symbol.characters * 7 + 39) / 20 * 10);

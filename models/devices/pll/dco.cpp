@@ -1,4 +1,5 @@
 #include "linkspice/models/interface/device_type.hpp"
+#include "linkspice/models/parts/measured_curve.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -21,6 +22,8 @@ struct Dco : Device {
     Parameter<double> lsb{"lsb", 1, "V", above(0), "value of `code` for one code"};
     Parameter<double> jitter{"jitter", 0, "s", at_least(0), "rms period jitter at `f0`, which accumulates"};
     Randomness random;
+    List table_code{"table_code", "", at_least(0), "codes of a tuning table, used in place of `f0` and `step`"};
+    List table_f{"table_f", "Hz", between(0, 1e13), "frequencies at those codes; level beyond its ends"};
 
     struct State {
         std::uint64_t half_cycles;
@@ -32,19 +35,28 @@ struct Dco : Device {
     };
 
     RandomStream noise;
+    MeasuredCurve table;
     double middle = 0;
+    double nominal = 0;
 
     void prepare() {
         middle = std::ldexp(1.0, bits - 1);
-        require(step * middle + kp < 1, "step and kp are so large that the lowest code would stop the oscillator");
+        table = MeasuredCurve(table_code, table_f);
+        require(table.empty() ? !table_code.given : !f0.given && !step.given,
+                "table_code needs table_f, which takes the place of f0 and step");
+        require(table.empty() || table.corners().back() < 2 * middle, "table_code has a code that needs more bits");
+        nominal = table.empty() ? f0 : table.at(middle).value;
+        require((table.empty() ? 1 - step * middle : std::ranges::min(table.values()) / nominal) > kp,
+                "step and kp are so large that the lowest code would stop the oscillator");
         require(phases.size() % 2 == 0, "phases must have an even number of wires");
-        require(jitter * f0 <= 0.1, "jitter must be at most a tenth of the period");
+        require(jitter * nominal <= 0.1, "jitter must be at most a tenth of the period");
         noise = random.stream("period");
     }
 
     [[nodiscard]] double tuning() const {
         const double held = std::clamp(code.value() / lsb, 0.0, 2 * middle - 1);
-        return 1 + step * (held - middle) + kp * (static_cast<int>(up.high()) - static_cast<int>(dn.high()));
+        const double by_code = table.empty() ? 1 + step * (held - middle) : table.at(held).value / nominal;
+        return by_code + kp * (static_cast<int>(up.high()) - static_cast<int>(dn.high()));
     }
 
     void on_start(State& state) {
@@ -63,7 +75,7 @@ struct Dco : Device {
 
     /// One call makes all edges of half a cycle, so that more phases cost no more calls.
     void post_half_cycle(State& state, double mean_tuning) {
-        double length = 1 / (2 * f0 * mean_tuning);
+        double length = 1 / (2 * nominal * mean_tuning);
         if (jitter > 0) {
             length = std::max(length + jitter * std::sqrt(0.5) * noise.normal(state.half_cycles), length / 10);
         }
@@ -86,7 +98,8 @@ struct Dco : Device {
 const RegisteredDevice<Dco> dco{
     "ls_dco", "Digitally controlled oscillator with an integral and a proportional input",
     "f = `f0` (1 + `step` (code − 2^(`bits`−1)) + `kp` (up − dn)). Each half cycle runs at the mean of f over the half "
-    "cycle before, so a pulse of any length has its full effect, half a cycle late. The noise is white in frequency."};
+    "cycle before, so a pulse of any length has its full effect, half a cycle late. The noise is white in frequency. "
+    "With a table, straight lines join its points, and `f0` is its frequency at the middle code."};
 
 } // namespace
 } // namespace linkspice::models

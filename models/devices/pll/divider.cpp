@@ -1,7 +1,9 @@
 #include "linkspice/models/interface/device_type.hpp"
 #include "linkspice/models/parts/delta_sigma.hpp"
+#include "linkspice/models/parts/schedule.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 namespace linkspice::models {
 namespace {
@@ -18,6 +20,7 @@ struct Divider : Device {
     Parameter<double> jitter{"jitter", 0, "s", at_least(0), "rms of each output edge, which does not accumulate"};
     Parameter<double> f_max{"f_max", 1e15, "Hz", above(0), "a rising `in` that comes sooner than this allows is lost"};
     Randomness random;
+    Schedule ratio{"n", "", 1e9};
 
     struct State {
         int ratio; ///< Of the present output cycle.
@@ -31,8 +34,16 @@ struct Divider : Device {
     double mean_delay = 0;
 
     void prepare() {
-        require(fraction == 0 || n >= 1 << (order - 1),
+        ratio.prepare(n + fraction);
+        double slope_before = 0;
+        for (const Schedule::Corner& corner : ratio.corners()) {
+            require(corner.value >= 1, "a ratio in hop_n or table_n must be at least 1");
+            const bool whole = corner.value == std::floor(corner.value) && corner.slope == 0 && slope_before == 0;
+            require(
+                whole || corner.value >= 1 << (order - 1),
                 "with a fraction, n must be at least 2 for order 2 and 4 for order 3, or a cycle could have no length");
+            slope_before = corner.slope;
+        }
         require(!delay.given || delay >= 6 * jitter, "delay must be at least 6 times jitter, or left out");
         mean_delay = std::max(delay(), 6 * jitter);
         noise = random.stream("jitter");
@@ -42,7 +53,7 @@ struct Divider : Device {
         if (in.rose() && now() >= state.ready_at) {
             state.ready_at = f_max.given ? now() + 1 / f_max : 0;
             if (++state.count >= state.ratio) {
-                state.ratio = n + (fraction > 0 ? state.modulator.next(fraction, order) : 0);
+                state.ratio = next_ratio(state.modulator);
                 state.count = 0;
                 drive(state, true);
             } else if (state.count == (state.ratio + 1) / 2) {
@@ -53,6 +64,12 @@ struct Divider : Device {
         }
     }
 
+    int next_ratio(DeltaSigma& modulator) const {
+        double whole = n;
+        const double part = ratio.corners().size() == 1 ? fraction() : std::modf(ratio.at(now()), &whole);
+        return static_cast<int>(whole) + (part > 0 ? modulator.next(part, order) : 0);
+    }
+
     void drive(State& state, bool level) {
         out.set(level, std::max(mean_delay + (jitter > 0 ? jitter * noise.normal(state.edges++) : 0), 0.0));
     }
@@ -61,10 +78,11 @@ struct Divider : Device {
 const RegisteredDevice<Divider> divider{
     "ls_divider", "Integer or fractional-N clock divider",
     "Divides by `n` + `fraction`. The output is high for half of each cycle, rounded up to whole input periods; a "
-    "ratio "
-    "of 1 passes the input on. With a `fraction`, a MASH modulator of that `order` picks the ratio of each cycle: `n` "
-    "or "
-    "`n` + 1 for order 1, from `n` - 1 to `n` + 2 for order 2, and from `n` - 3 to `n` + 4 for order 3."};
+    "ratio of 1 passes the input on. With a `fraction`, a MASH modulator of that `order` picks the ratio of each "
+    "cycle: `n` or `n` + 1 for order 1, from `n` - 1 to `n` + 2 for order 2, and from `n` - 3 to `n` + 4 for order "
+    "3.\n\n"
+    "`hop_n` and `table_n` hold whole or fractional ratios, which replace `n` + `fraction`. Each output cycle takes "
+    "the ratio that holds when it begins."};
 
 } // namespace
 } // namespace linkspice::models

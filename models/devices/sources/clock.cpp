@@ -1,4 +1,5 @@
 #include "linkspice/models/interface/device_type.hpp"
+#include "linkspice/models/parts/schedule.hpp"
 #include "linkspice/models/parts/source_timing.hpp"
 
 #include <algorithm>
@@ -14,13 +15,17 @@ struct Clock : Device {
                             "time of the first rise; half a period if not set"};
     Parameter<double> duty{"duty", 0.5, "", between(0, 1), "share of the period that is high"};
     SourceTiming timing;
+    Schedule frequency{"freq", "Hz", 1e13};
 
     struct State {
         std::uint64_t edges;
         double due;
     };
 
-    void prepare() { timing.prepare(); }
+    void prepare() {
+        timing.prepare();
+        frequency.prepare(freq);
+    }
 
     void on_start(State& state) { post_next_edge(state); }
 
@@ -34,7 +39,9 @@ struct Clock : Device {
         const std::uint64_t cycle = state.edges / 2;
         const bool rises = state.edges % 2 == 0;
         const double first = delay.given ? delay() : 0.5 / freq;
-        const double ideal = first + (static_cast<double>(cycle) + (rises ? 0 : duty())) / freq;
+        const double cycles = static_cast<double>(cycle) + (rises ? 0 : duty());
+        const double ideal = frequency.corners().size() == 1 ? first + cycles / freq
+                                                             : frequency.time_of(frequency.integral_to(first) + cycles);
         state.due = std::max(timing.time_of(ideal, state.edges++), now() + shortest_pulse);
         out.set_at(rises, state.due);
         wake_at(state.due);
@@ -44,7 +51,8 @@ struct Clock : Device {
 const RegisteredDevice<Clock> clock_source{
     "ls_clock", "Clock source with jitter and spread spectrum",
     "Each edge is computed from its number, so no error builds up. `rj` is white phase noise: it moves each edge on "
-    "its own. Jitter never changes the order of the edges."};
+    "its own. Jitter never changes the order of the edges. A hop or a table changes the frequency with no jump in "
+    "phase."};
 
 } // namespace
 } // namespace linkspice::models
