@@ -131,6 +131,7 @@ struct CycleSensitivity::Map {
     MatrixXd transposed; ///< From the charges at one edge to those at the next.
     VectorXd delay;      ///< Of the next edge, for each of those charges.
     VectorXd currents;   ///< How the charges move with time at the edge.
+    double edge_gain = 0;
     double kept_shift = 0;
 
     /// The delay that a charge at an edge adds to all periods to come, each weighed by a further 1 / z.
@@ -157,8 +158,9 @@ CycleSensitivity::CycleSensitivity(const LinearStretch& cycle, const std::vector
     }
     map_->delay = at_start.col(size);
     map_->currents = charges_of(cycle.instants.back(), cycle.instants.back().slopes);
-    map_->kept_shift = -map_->delay.dot(map_->currents);
-    map_->currents /= map_->kept_shift;
+    map_->edge_gain = -map_->delay.dot(map_->currents);
+    map_->delay /= map_->edge_gain;
+    map_->kept_shift = -(at_start.leftCols(size) * map_->delay).dot(map_->currents);
     map_->transposed = at_start.leftCols(size) + map_->delay * map_->currents.transpose();
 }
 
@@ -166,6 +168,10 @@ CycleSensitivity::~CycleSensitivity() = default;
 
 double CycleSensitivity::kept_shift() const {
     return map_->kept_shift;
+}
+
+double CycleSensitivity::edge_gain() const {
+    return map_->edge_gain;
 }
 
 double CycleSensitivity::period_to_come(std::span<const double> drift) const {
@@ -186,7 +192,7 @@ void CycleSensitivity::visit(std::span<const double> offsets, const SensitivityV
     }
     Eigen::RowVectorXd of_edge = map_->currents.transpose() * weights;
     of_edge.head(count).array() += 1;
-    integrate_back(cycle_, weights, edge_delays(cycle_) * of_edge,
+    integrate_back(cycle_, weights, edge_delays(cycle_) / map_->edge_gain * of_edge,
                    [&](std::size_t instant, const MatrixXd& parts) { show_complex(parts, instant, visit); });
 }
 

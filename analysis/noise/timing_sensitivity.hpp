@@ -62,6 +62,9 @@ public:
 
     /// The share of a shift in time that one cycle hands on to the next. It is 1 for a free oscillator.
     [[nodiscard]] double kept_shift() const;
+    /// How far the signal's edge moves with such a shift. That is 1 too, so all results are divided by it: a buffer's
+    /// edge that is too fast for the waveforms' points then spoils only the buffer's own noise.
+    [[nodiscard]] double edge_gain() const;
     /// By how many seconds the period has still to grow, if each node moves this far from one edge to the next.
     [[nodiscard]] double period_to_come(std::span<const double> drift) const;
 

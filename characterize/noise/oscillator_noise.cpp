@@ -47,11 +47,20 @@ std::vector<double> identity_of(const analysis::LinearStretch& cycle,
 
 /// Each step is parted. One across which the identity jumps, as it does where a latch flips, is parted further.
 std::vector<double> ends_after(std::span<const double> ends, const std::vector<double>& identity) {
-    constexpr double jump = 2e-3;
     constexpr int pieces = 9;
+    std::vector<double> changes(ends.size() - 1);
+    for (std::size_t step = 1; step < changes.size(); ++step) {
+        changes[step] = std::abs(identity[2 * step + 1] / identity[2 * step - 1] - 1);
+    }
+    std::vector<double> sorted = changes;
+    std::ranges::replace_if(
+        sorted, [](double change) { return std::isnan(change); }, 0);
+    std::ranges::sort(sorted);
+    // The slopes that are read from the waveforms make it ripple everywhere, which no shorter step mends.
+    const double jump = std::max(2e-3, 10 * sorted[sorted.size() / 2]);
     std::vector<double> finer = analysis::finer_ends(ends);
     for (std::size_t step = 1; step + 1 < ends.size(); ++step) {
-        for (int k = 1; k < pieces && std::abs(identity[2 * step + 1] / identity[2 * step - 1] - 1) > jump; ++k) {
+        for (int k = 1; k < pieces && changes[step] > jump; ++k) {
             finer.insert(finer.end(), 3 * k == pieces ? 0 : 1,
                          std::lerp(ends[step], ends[step + 1], static_cast<double>(k) / pieces));
         }
@@ -166,7 +175,9 @@ OscillatorNoise analyse_orbit(StretchProbe& probe, const Orbit& orbit, std::span
         squares += std::pow(identity[i] - 1, 2) * noise.weights[i] / period;
     }
     noise.deviation = std::max(std::sqrt(squares), std::abs(adjoint.kept_shift() - 1));
-    noise.finer_ends = ends_after(ends, identity);
+    noise.edge_gain = adjoint.edge_gain();
+    constexpr double nearly_right = 0.03;
+    noise.finer_ends = noise.deviation < nearly_right ? analysis::finer_ends(ends) : ends_after(ends, identity);
     if (!(noise.deviation < most_deviation)) {
         return noise;
     }

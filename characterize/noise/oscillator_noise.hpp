@@ -13,8 +13,9 @@ struct SourceNoise {
 };
 
 struct OscillatorNoise {
-    std::string refusal;            ///< If there is one, the rest is not complete.
-    double deviation = 0;           ///< The rms error of the identity that the sensitivities must satisfy, as a ratio.
+    std::string refusal;  ///< If there is one, the rest is not complete.
+    double deviation = 0; ///< The rms error of the identity that the sensitivities must satisfy, as a ratio.
+    double edge_gain = 1; ///< The noise that does not accumulate is as uncertain as the square of this is far from 1.
     double shift_to_come = 0;       ///< By what ratio the frequency has still to move.
     std::vector<double> finer_ends; ///< The steps to try next.
 

@@ -79,6 +79,18 @@ double change_in_db(const OscillatorNoise& coarse, const OscillatorNoise& fine, 
     return 10 * largest;
 }
 
+double floor_doubt_in_db(const OscillatorNoise& noise) {
+    return noise.edge_gain > 0 ? std::abs(20 * std::log10(noise.edge_gain)) : INFINITY;
+}
+
+/// How far that doubt reaches into the listed levels and the random walk. The floor is at most the last offset's level.
+double listed_doubt_in_db(const OscillatorNoise& noise, const NoiseOffsets& offsets, double frequency) {
+    const std::vector<double> white = noise.total(&SourceNoise::white);
+    const double highest = std::max(std::ranges::max(offsets.listed), walk_offset_share * frequency);
+    const double share = white.back() / white[offsets.place_of(highest)];
+    return 10 * std::log10(1 + share * (std::pow(10, floor_doubt_in_db(noise) / 10) - 1));
+}
+
 /// In a job.
 Attempt attempt_on(const Analysis& asked, const Orbit& orbit, double fineness) {
     const Options& options = asked.options;
@@ -127,8 +139,15 @@ Attempt attempt_on(const Analysis& asked, const Orbit& orbit, double fineness) {
                         "behavioural inductor",
                         std::isfinite(noise.deviation) ? fmt::format(" by {:.0f}%", 100 * noise.deviation) : ""))};
     }
+    change = std::max(change, listed_doubt_in_db(noise, offsets, frequency));
     Attempt attempt{noise_result({orbit, unknowns, offsets, noise, supply, change}, options, asked.detail), holds(),
                     noise.shift_to_come};
+    if (const double doubt = floor_doubt_in_db(noise); holds() && doubt > 1) {
+        attempt.result.warnings.push_back(fmt::format(
+            "the signal's edge is so fast that the floor, which its buffers add far from the carrier and "
+            "to the total period jitter, is uncertain by {:.0f} dB; list an offset there to have it refined",
+            doubt));
+    }
     if (!holds()) {
         attempt.result.passed = false;
         attempt.result.warnings.push_back(fmt::format(

@@ -84,7 +84,8 @@ Xpll ref fb code clk ls_adpll n={{n}} fraction={{fraction}} order={{order}} reso
     write_whole_file(folder / "loop.yaml", fmt::format(R"(# Checks the loop in ngspice.
 netlist: loop.cir
 measure:
-  pll: {{kind: lock, ref: ref, feedback: fb, control: code}}
+  pll: {{kind: lock, ref: ref, feedback: fb, clock: clk}}
+  code: {{kind: level, signal: code, label: Tuning word}}
   out: {{kind: jitter, signal: clk, clock: true, skip: {:.3g}}}
 spec:
   pll.locked: {{min: 1}}

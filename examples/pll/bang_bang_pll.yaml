@@ -2,7 +2,8 @@
 # Latency widens the hunt: try --set latency=3.
 netlist: bang_bang_pll.cir
 measure:
-  pll: {kind: lock, ref: ref, feedback: fb, control: code, clock: clk, n: "{n}"}
+  pll: {kind: lock, ref: ref, feedback: fb, clock: clk, n: "{n}"}
+  code: {kind: level, signal: code, label: Tuning word}
   out: {kind: jitter, signal: clk, clock: true, skip: 40u}
 spec:
   pll.locked: {equals: true}

@@ -52,6 +52,7 @@ std::vector<Fault> example_faults() {
         {"lvds_receiver", fixed_sampler, "data.errors"},
         {"lvds_receiver_event", fixed_sampler, "data.errors"},
         {"lvds_receiver_transistor", fixed_sampler, "data.errors"},
+        {"lvds_receiver_verilog", fixed_sampler, "data.errors"},
         {"lvds_receivers_compared",
          fixed_sampler,
          "search.limit",
@@ -61,6 +62,10 @@ std::vector<Fault> example_faults() {
         {"lvds_yield", fixed_sampler, "yield"},
         {"rsds_bus", "r_term=1k", "far.errors", {"sweep.bus=[2]"}},
 
+        {"adpll", "kp=0.02", "out.tie_rms_s"},
+        {"bang_bang_pll", "latency=3", "out.tie_rms_s"},
+        {"pll_active", "gbw=100k", "pll.lock_time_s"},
+        {"pll_hop", "r1=1k", "hop.settling_time_s"},
         {"pfd_dead_zone", "turn_on=150p", "pump.dead_zone_s"},
         {"pll_120mhz", open_loop, "pll.lock_time_s"},
         {"pll_200mhz", open_loop, "pll.lock_time_s"},
@@ -89,7 +94,7 @@ std::vector<Fault> faults_of_examples(bool slow) {
 }
 
 std::string fault_name(const testing::TestParamInfo<Fault>& info) {
-    return info.param.study + "_" + info.param.setting.substr(0, info.param.setting.find('='));
+    return info.param.study + "_" + info.param.setting.substr(0, info.param.setting.find_first_of(".="));
 }
 
 std::set<std::string> failed_specs(const Value& result) {

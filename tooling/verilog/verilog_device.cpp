@@ -165,7 +165,7 @@ void compile_library(const std::string& unit, const fs::path& folder, const fs::
     const auto compile = [&](const std::string& name, const std::string& text) {
         write_whole_file(folder / (name + ".cpp"), text);
         run_compiler({"-std=c++20", "-O1", "-w", "-fPIC", "-fvisibility=hidden", "-ffunction-sections", "-include",
-                      "hooks.h", "-I" + headers.string(), "-I" + (headers / "vltstd").string(),
+                      "hooks.h", "-I.", "-I" + headers.string(), "-I" + (headers / "vltstd").string(),
                       "-I" + device_kit().string(), "-c", name + ".cpp"},
                      folder);
     };
