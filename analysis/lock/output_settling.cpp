@@ -47,6 +47,19 @@ OutputSettling find_output_settling(const FrequencyCurve& curve, double final_fr
     return settling;
 }
 
+// A longer sample of the noise allows a longer average, but must lie behind the settling.
+OutputSettling find_noisy_output_settling(const FrequencyCurve& curve, double final_frequency, double tolerance) {
+    constexpr std::size_t fewest_for_noise = 8;
+    const std::size_t quarter = curve.time.size() / 4;
+    OutputSettling found =
+        find_output_settling(curve, final_frequency, {tolerance, 0, quarter < fewest_for_noise ? 0 : quarter});
+    for (std::size_t sample = 2 * quarter; !found.resolved && sample <= 3 * quarter; sample += quarter) {
+        const OutputSettling again = find_output_settling(curve, final_frequency, {tolerance, 0, sample});
+        found = again.held >= sample ? again : found;
+    }
+    return found;
+}
+
 Plot settling_plot(const FrequencyCurve& curve, double start, double final_frequency, double tolerance) {
     Series distance{"output"};
     for (std::size_t i = 0; i < curve.time.size(); ++i) {

@@ -32,6 +32,8 @@ struct OutputSettling {
 
 /// The bound is in hertz.
 OutputSettling find_output_settling(const FrequencyCurve& curve, double final_frequency, const LockBound& bound);
+/// The same with the frequency averaged as far as the noise at the end of the record asks.
+OutputSettling find_noisy_output_settling(const FrequencyCurve& curve, double final_frequency, double tolerance);
 
 /// The distance from the final frequency against the time since `start`.
 Plot settling_plot(const FrequencyCurve& curve, double start, double final_frequency, double tolerance);

@@ -60,10 +60,11 @@ std::complex<double> LoopGain::seen_at(double rate, double frequency) const {
     const double angle = 2 * std::numbers::pi * frequency * period;
     const std::complex<double> z_less_1 = turned_less_1(angle);
     const SplitDelay delay = split_delay(loop_.delay, period);
-    const std::complex<double> held = loop_.detector == Detector::tdc ? turned_less_1(-angle * rate / loop_.fref) /
-                                                                            turned_less_1(-angle) * loop_.fref / rate
-                                                                      : 1;
-    std::complex<double> sum = filter_.integral * (delay.rest + period / z_less_1) + filter_.direct * held;
+    const std::complex<double> integrated = delay.rest + period / z_less_1;
+    // A kick that is spread over a cycle is a ramp, minus the same ramp a cycle later.
+    const std::complex<double> held =
+        loop_.detector == Detector::tdc ? -turned_less_1(-angle * rate / loop_.fref) * loop_.fref * integrated : 1;
+    std::complex<double> sum = filter_.integral * integrated + filter_.direct * held;
     for (const FilterTransfer::Mode& mode : filter_.modes) {
         const std::complex<double> settled = settled_share(period, mode.tau);
         const std::complex<double> at_first = loop_.delay > 0 ? settled_share(delay.rest, mode.tau) : settled;

@@ -21,7 +21,8 @@ struct PeriodMap {
 PeriodMap map_of_a_period(const Loop& loop, double period) {
     const FilterTransfer filter(loop);
     const SplitDelay delay = split_delay(loop.delay, period);
-    const std::size_t size = (filter.integral > 0 ? 2 : 1) + filter.modes.size();
+    const bool spreads = loop.detector == Detector::tdc;
+    const std::size_t size = (filter.integral > 0 ? 2 : 1) + filter.modes.size() + (spreads ? 1 : 0);
     PeriodMap map{{size, size}, std::vector<double>(size), delay.periods};
     const double charge = loop.gain() * period;
     map.kick[0] = -charge * (filter.direct + filter.integral * delay.rest);
@@ -29,6 +30,13 @@ PeriodMap map_of_a_period(const Loop& loop, double period) {
     if (filter.integral > 0) {
         map.kick[k] = std::sqrt(charge * period * filter.integral);
         map.change(0, k) = -map.kick[k];
+        ++k;
+    }
+    if (spreads) {
+        // What is not added in this period follows in the next, or at a finer period with a lag of half a cycle.
+        map.kick[k] = charge * filter.direct * (1 - std::min(delay.rest * loop.fref, 1.0));
+        map.kick[0] += map.kick[k];
+        map.change(0, k) = map.change(k, k) = -std::min(2 * period * loop.fref, 1.0);
         ++k;
     }
     for (const FilterTransfer::Mode& mode : filter.modes) {

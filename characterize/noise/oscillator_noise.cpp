@@ -45,9 +45,9 @@ std::vector<double> identity_of(const analysis::LinearStretch& cycle,
     return products;
 }
 
-/// Each step is parted. One across which the identity jumps, as it does where a latch flips, is parted further.
-std::vector<double> ends_after(std::span<const double> ends, const std::vector<double>& identity) {
-    constexpr int pieces = 9;
+/// Each step is parted. One across which the identity jumps, as it does where a latch flips, is parted into `pieces`, a
+/// multiple of 3.
+std::vector<double> ends_after(std::span<const double> ends, const std::vector<double>& identity, int pieces) {
     std::vector<double> changes(ends.size() - 1);
     for (std::size_t step = 1; step < changes.size(); ++step) {
         changes[step] = std::abs(identity[2 * step + 1] / identity[2 * step - 1] - 1);
@@ -177,7 +177,7 @@ OscillatorNoise analyse_orbit(StretchProbe& probe, const Orbit& orbit, std::span
     noise.deviation = std::max(std::sqrt(squares), std::abs(adjoint.kept_shift() - 1));
     noise.edge_gain = adjoint.edge_gain();
     constexpr double nearly_right = 0.03;
-    noise.finer_ends = noise.deviation < nearly_right ? analysis::finer_ends(ends) : ends_after(ends, identity);
+    noise.finer_ends = ends_after(ends, identity, noise.deviation < nearly_right ? 6 : 9);
     if (!(noise.deviation < most_deviation)) {
         return noise;
     }

@@ -48,10 +48,9 @@ analysis::LoopFilter chosen_digital_filter(const analysis::Loop& loop, const Opt
 }
 
 /// The study starts half a period out of phase, as the devices do, and the words are wide enough for that.
-void write_digital_study(const std::filesystem::path& folder, const LoopRequest& request, DigitalGains gains,
-                         double bandwidth) {
+void write_digital_study(const std::filesystem::path& folder, const LoopRequest& request,
+                         const analysis::BlockNoise& noise, DigitalGains gains, double bandwidth) {
     const analysis::Loop& loop = request.loop;
-    const analysis::BlockNoise& noise = *request.noise;
     const double steps = 1 / (loop.fref * noise.tdc_resolution);
     const int most_bits = std::min(30, std::ilogb(0.9 * loop.fout() / loop.kvco) + 1);
     const int bits = std::clamp(std::ilogb(gains.kp * steps) + 3, std::min(8, most_bits), most_bits);
@@ -78,9 +77,9 @@ Xpll ref fb code clk ls_adpll n={{n}} fraction={{fraction}} order={{order}} reso
                                  format_quantity(loop.fout(), "Hz", 6), format_quantity(loop.fref, "Hz", 6), loop.fref,
                                  noise.reference_jitter, std::floor(loop.n), loop.n - std::floor(loop.n),
                                  std::max(request.modulator_order, 1), noise.tdc_resolution,
-                                 std::clamp(std::ilogb(steps) + 2, 2, 20), gains.kp, gains.ki, loop.delay * loop.fref,
-                                 loop.fout(), loop.kvco, bits, noise.vco_jitter, 10 / loop.fref,
-                                 2 * settled + 100 / bandwidth));
+                                 std::clamp(std::ilogb(steps) + 2, 2, 20), gains.kp, gains.ki,
+                                 std::floor(loop.delay * loop.fref), loop.fout(), loop.kvco, bits, noise.vco_jitter,
+                                 10 / loop.fref, 2 * settled + 100 / bandwidth));
     write_whole_file(folder / "loop.yaml", fmt::format(R"(# Checks the loop in ngspice.
 netlist: loop.cir
 measure:
@@ -93,6 +92,21 @@ spec:
                                                        2 * settled));
 }
 
+/// Random jitter must cross the steps, or their error is no white noise.
+void warn_of_quiet_tdc(const LoopRequest& request, const analysis::BlockNoise& noise, Result& result) {
+    const double stirring =
+        std::hypot(noise.reference_jitter, noise.divider_jitter, noise.vco_jitter * std::sqrt(request.loop.n));
+    if (stirring >= 0.24 * noise.tdc_resolution) {
+        return;
+    }
+    const bool crosses_steps = request.modulator_order > 0 && noise.tdc_resolution * request.loop.fout() < 1;
+    result.warn({"jitter_rms_s", "phase_noise"},
+                crosses_steps ? "under a quarter of a step of random jitter reaches the TDC, so its error follows the "
+                                "fraction's pattern: expect spurs, and its noise several dB off; simulate"
+                              : "under a quarter of a step of random jitter reaches the TDC, so in lock it acts as a "
+                                "dead zone; the noise and the bandwidth hold only with dither, so simulate");
+}
+
 } // namespace
 
 Result design_digital_loop(const Options& options, const LoopOutput& output) {
@@ -101,7 +115,7 @@ Result design_digital_loop(const Options& options, const LoopOutput& output) {
                                  .icp = 1,
                                  .kvco = options.number("kdco"),
                                  .detector = analysis::Detector::tdc,
-                                 .delay = options.number("latency") / options.number("fref")}};
+                                 .delay = (options.number("latency") + 0.5) / options.number("fref")}};
     analysis::Loop& loop = request.loop;
     refuse_loop_if(loop.kvco > loop.fout() / 10, digital_command, "--kdco must be below a tenth of the output");
     loop.filter = chosen_digital_filter(loop, options);
@@ -124,21 +138,13 @@ Result design_digital_loop(const Options& options, const LoopOutput& output) {
         result.verdict =
             fmt::format("kp = {:.4g} and ki = {:.4g} give {} of bandwidth with {:.1f}° of phase margin.", gains.kp,
                         gains.ki, format_quantity(crossover->bandwidth, "Hz"), crossover->phase_margin);
-        // What the detector sees in one cycle must cross the steps, or their error is no noise.
-        const double stirring =
-            std::hypot(noise.reference_jitter, noise.divider_jitter,
-                       request.modulator_order > 0 ? 0.3 / loop.fout() : noise.vco_jitter * std::sqrt(loop.n));
-        if (stirring < 0.3 * noise.tdc_resolution) {
-            result.warn({"jitter_rms_s", "phase_noise", "sampled_bandwidth_hz"},
-                        "too little jitter reaches the TDC to spread over its steps, so in lock it acts as a dead zone "
-                        "or a bang-bang detector; the noise and the bandwidth hold only with dither, so simulate");
-        }
+        warn_of_quiet_tdc(request, noise, result);
     }
     if (output.plots) {
         result.plots = loop_plots(request, prediction);
     }
     if (output.study_folder && stable) {
-        write_digital_study(*output.study_folder, request, gains, crossover->bandwidth);
+        write_digital_study(*output.study_folder, request, noise, gains, crossover->bandwidth);
     }
     return result;
 }
@@ -152,8 +158,8 @@ std::vector<OptionSpec> digital_loop_options() {
     for (OptionSpec& spec : specs) {
         spec.required = true;
     }
-    OptionSpec latency =
-        loop_number("latency", "reference cycles by which the code comes late", "", from_to(0, 15), "0");
+    OptionSpec latency = loop_number("latency", "reference cycles of delay, besides the half that the TDC is given", "",
+                                     from_to(0, 15), "0");
     latency.type = OptionType::integer;
     return specs +
            std::vector{

@@ -155,7 +155,7 @@ std::string loop_netlist(const LoopRequest& request, double hop_time, double sto
                           "sj_freq={{sj_freq}}{})\n",
                           hops ? " hop_time={hop_time} hop_freq={hop_fref}" : "");
     // A detector that drives all the time leaves a ripple that the solver must follow.
-    const double steps = loop.multiplies() ? 100 : has_event_level(loop) && !hops ? 2 : 20;
+    const double steps = loop.multiplies() ? 400 : has_event_level(loop) && !hops ? 2 : 20;
     return fmt::format("{} PLL from a {} reference\n.include ls_pll.lib\n\n{}\n{}"
                        "Xdivider clk {} ls_pll_divider n={{n}} fraction={{fraction}} order={{order}} "
                        "jitter={{divider_jitter}}\n{}{}{}\n"

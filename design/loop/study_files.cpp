@@ -69,7 +69,9 @@ void write_loop_study(const std::filesystem::path& folder, const LoopRequest& re
         specs += hop->time ? fmt::format("  hop.settling_time_s: {{max: {:.3g}}} # predicted: {}\n",
                                          1.1 * *hop->time + 0.5 / bandwidth, format_quantity(*hop->time, "s"))
                            : "";
-        stop = std::max(hop->course.time.back(), 2 * hop->start);
+        // A modulator's noise must be averaged away before the settling shows.
+        const double lengths = request.start.hop->n != std::floor(request.start.hop->n) ? 6 : 1;
+        stop = hop->start + std::max(lengths * (hop->course.time.back() - hop->start), hop->start);
     }
     write_whole_file(folder / "loop.cir", loop_netlist(request, hop ? hop->start : stop, stop));
     write_whole_file(folder / "loop.yaml",

@@ -1,4 +1,4 @@
-# Settling to 1 kHz after a hop of 80 MHz. --set hop_n=247.3 hops to a fraction; ls_divider also takes a table.
+# Settling to 1 kHz after a hop of 80 MHz. hop_n may be a fraction, whose noise then takes a longer run to average.
 netlist: pll_hop.cir
 levels: {ls_pll: event}
 measure:

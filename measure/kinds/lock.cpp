@@ -145,9 +145,9 @@ std::optional<Plot> report_output_settling(const LoopEdges& edges, std::span<con
 
     const double tolerance = options.number("output_tolerance");
     const std::size_t cycles = curve.time.size();
-    const analysis::OutputSettling found = analysis::find_output_settling(
-        curve, final_frequency,
-        {.tolerance = tolerance, .noise_cycles = settling.jittering && cycles >= 32 ? cycles / 4 : 0});
+    const analysis::OutputSettling found = settling.jittering
+                                               ? analysis::find_noisy_output_settling(curve, final_frequency, tolerance)
+                                               : analysis::find_output_settling(curve, final_frequency, {tolerance});
     // Ringing passes through the tolerance too, so it must hold for a good part of the record.
     const std::size_t needed =
         std::max({static_cast<std::size_t>(options.integer("hold")), cycles / 5, found.averaged});

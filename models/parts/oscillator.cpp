@@ -54,9 +54,7 @@ void Oscillator::prepare(const Randomness& random, std::size_t phases) {
             if (edge == edges_.end() || edge->position > position + together) {
                 edge = edges_.insert(edge, {position, {}});
             }
-            if (phase < phases) {
-                edge->levels.emplace_back(phase, level);
-            }
+            edge->levels.emplace_back(phase, level);
         }
     }
 }

@@ -79,6 +79,28 @@ TEST_F(InXschem, AWiderBusAndNoParametersMakeAWholeLine) {
     EXPECT_THAT(netlisted("wide"), HasSubstr("\na1 v [ p q ] model_a1\n.model model_a1 ls_vco\n"));
 }
 
+TEST_F(InXschem, ASubcircuitOfTheLibraryHasItsInputsOnTheLeft) {
+    ASSERT_EQ(linkspice({"symbols", "ls_pll_pfd"}, folder.path()).status, 0);
+    folder.write("block.sch",
+                 "G {}\nV {}\nS {}\nC {linkspice/ls_pll_pfd.sym} 0 0 0 0 {name=x1 params=\"reset_delay=1n\"}\n"
+                 "C {devices/lab_pin.sym} -60 0 0 0 {name=l1 lab=r}\n"
+                 "C {devices/lab_pin.sym} -60 20 0 0 {name=l2 lab=f}\n"
+                 "C {devices/lab_pin.sym} 60 0 0 0 {name=l3 lab=u}\n"
+                 "C {devices/lab_pin.sym} 60 20 0 0 {name=l4 lab=d}\n");
+    EXPECT_THAT(netlisted("block"), HasSubstr("\nx1 r f u d ls_pll_pfd reset_delay=1n\n"));
+}
+
+TEST_F(Symbols, AreMadeForTheSubcircuitsAndDevicesOfAFile) {
+    folder.write("mine.lib", ".include ls_pll.lib\n.subckt half in out\nX1 in out ls_pll_divider n=2\n.ends\n");
+    succeeded(linkspice({"symbols", "half", "--from", "mine.lib"}, folder.path()));
+    EXPECT_THAT(read_whole_file(folder.path() / "symbols/linkspice/half.sym"), HasSubstr("{name=out dir=out}"));
+    succeeded(linkspice({"symbols", "ls_vco", "--from", plugin_path()}, folder.path()));
+    EXPECT_EQ(read_whole_file(folder.path() / "symbols/linkspice/ls_vco.sym"),
+              read_whole_file(data_folder() / "symbols/linkspice/ls_vco.sym"));
+    folder.write("text.cm", "no library");
+    EXPECT_EQ(linkspice({"symbols", "--from", "text.cm"}, folder.path()).status, 2);
+}
+
 TEST_F(Symbols, KicadNetlistsABus) {
     if (std::atoi(tool({"kicad-cli", "--version"}).output.c_str()) < 9) {
         GTEST_SKIP() << "KiCad 9 is not installed";

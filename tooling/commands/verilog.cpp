@@ -1,3 +1,4 @@
+#include "linkspice/core/text.hpp"
 #include "linkspice/core/whole_file.hpp"
 #include "linkspice/tooling/command.hpp"
 #include "linkspice/tooling/verilog/verilog_device.hpp"
@@ -44,6 +45,10 @@ Answer run_verilog(const Options& options) {
     answer.result.warnings = device.compiled.warnings;
     for (const std::string& warning : device.compiled.warnings) {
         answer.notes.push_back("warning: " + warning);
+    }
+    if (file.string() != lower_case(file.string())) {
+        answer.notes.emplace_back("warning: ngspice turns the path of pre_codemodel to lower case; load this one with "
+                                  "codemodel in .spiceinit");
     }
     answer.text = fmt::format("{0} holds the device {1}. In a netlist, with each bus from its lowest bit up:\n\n"
                               "{2} my_{1}\n.model my_{1} {1}(delay=10p)\n.control\npre_codemodel {3}\n.endc\n",

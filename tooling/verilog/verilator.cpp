@@ -14,9 +14,9 @@
 namespace linkspice::tooling {
 namespace {
 
-sim::Outcome verilator_outcome(std::vector<std::string> arguments) {
+sim::Outcome verilator_outcome(std::vector<std::string> arguments, const std::filesystem::path& start = {}) {
     arguments.insert(arguments.begin(), "verilator");
-    sim::Outcome outcome = sim::run_program({std::move(arguments)});
+    sim::Outcome outcome = sim::run_program({std::move(arguments), start});
     if (outcome.status == 127) {
         throw InputError("Verilog needs Verilator 5, which is not installed; on Debian: apt install verilator g++");
     }
@@ -52,12 +52,21 @@ Verilator::Verilator(const Options& options, std::filesystem::path folder)
     for (const std::string& macro : options.texts("define")) {
         settings_.push_back("-D" + macro);
     }
-    for (const std::string& include : options.texts("include")) {
-        sources_.push_back("-I" + include);
+    // In its messages Verilator cuts a path at a blank, so it then works in the sources' folder.
+    const std::filesystem::path first = options.texts("files").at(0);
+    if (first.parent_path().string().find(' ') != std::string::npos) {
+        start_ = std::filesystem::weakly_canonical(std::filesystem::absolute(first).parent_path());
     }
-    for (const std::filesystem::path file : options.texts("files")) {
+    const auto seen = [&](const std::filesystem::path& path) {
+        return start_.empty() ? path : std::filesystem::proximate(std::filesystem::absolute(path), start_);
+    };
+    for (const std::string& include : options.texts("include")) {
+        sources_.push_back("-I" + seen(include).string());
+    }
+    for (const std::string& name : options.texts("files")) {
         // For its message about a file that cannot be read.
-        read_whole_file(file);
+        read_whole_file(name);
+        const std::filesystem::path file = seen(name);
         sources_.push_back("-I" + (file.has_parent_path() ? file.parent_path().string() : "."));
         sources_.push_back(as_operand(file));
     }
@@ -74,7 +83,7 @@ std::string Verilator::run(std::vector<std::string> arguments) const {
     arguments.push_back(folder_.string());
     arguments.insert(arguments.end(), settings_.begin(), settings_.end());
     arguments.insert(arguments.end(), sources_.begin(), sources_.end());
-    const sim::Outcome outcome = verilator_outcome(std::move(arguments));
+    const sim::Outcome outcome = verilator_outcome(std::move(arguments), start_);
     if (outcome.status == 0) {
         return outcome.errors;
     }
@@ -103,7 +112,11 @@ ModuleOutline Verilator::read(std::vector<std::string>& warnings) const {
         warnings.push_back(fmt::format("{}: this # delay{} left out; the device has one delay, its parameter delay",
                                        first_delay, delays > 1 ? fmt::format(" and {} more are", delays - 1) : " is"));
     }
-    return read_module_outline(read_whole_file(folder_ / "Vmodule.xml"));
+    ModuleOutline outline = read_module_outline(read_whole_file(folder_ / "Vmodule.xml"));
+    for (std::filesystem::path& file : outline.files) {
+        file = start_ / file;
+    }
+    return outline;
 }
 
 void Verilator::translate() const {

@@ -26,6 +26,7 @@ private:
     [[nodiscard]] std::string run(std::vector<std::string> arguments) const;
 
     std::filesystem::path folder_;
+    std::filesystem::path start_; ///< Where it runs; empty for the current folder.
     std::vector<std::string> settings_;
     std::vector<std::string> sources_;
 };

@@ -75,7 +75,8 @@ const RegisteredDevice<Tdc> tdc{
     "It pairs the rising edges as `ls_pfd` does, so it tells a frequency error too: a second edge of the leading clock "
     "reads as a whole period. Busy enough, its quantisation gives a loop an in-band phase noise of (2 pi `resolution` "
     "f_out)^2 / (12 f_ref). In a quiet integer-N loop the step around 0 is a dead zone instead, or with `mid_rise` a "
-    "bang-bang detector."};
+    "bang-bang detector. `valid` follows the later edge, so in a fractional-N loop clock the filter from the "
+    "reference: a time of update that varies with the error folds the modulator's noise into the band."};
 
 } // namespace
 } // namespace linkspice::models

@@ -9,7 +9,8 @@ namespace {
 struct SineVco : Device {
     VoltageInput ctrl{"ctrl", "control voltage"};
     VoltageOutput out{"out", "the sine, which rises through `offset` as phase 0 rises"};
-    OutputBus phases{"phases", "the same oscillation as clocks, for a divider", Connection::optional};
+    // Without an event node the host would not keep its phase.
+    OutputBus phases{"phases", "the same oscillation as clocks, for a divider; at least one"};
 
     Parameter<double> amplitude{"amplitude", 1, "V", at_least(0), "peak of the sine"};
     Parameter<double> offset{"offset", 0, "V", any_value, "its mean"};
@@ -25,7 +26,9 @@ struct SineVco : Device {
     void on_event(State& state) { phase.switch_if_due(state, *host, phases); }
 
     void on_solve(const State& state) {
-        out.set(offset + amplitude * std::sin(2 * std::numbers::pi * phase.at(state, now())));
+        // The solver takes its first step before `on_start`.
+        const double cycles = phase.at(state, now()) + (state.gap == 0 ? frequency() * now() : 0);
+        out.set(offset + amplitude * std::sin(2 * std::numbers::pi * cycles));
         if (points > 0 && frequency() > 0) {
             break_at(now() + 1 / (points * frequency()));
         }
