@@ -197,6 +197,18 @@ void report_lock_criteria(const Settling& settling, std::size_t average, Result&
     }
 }
 
+void warn_if_never_seen_closed(const Settling& settling, const std::optional<analysis::ControlCourse>& course,
+                               Result& result) {
+    if (settling.locked && course && course->range < analysis::still_control) {
+        result.warn({lock_key.locked},
+                    "the control voltage never moves, so nothing shows that the loop is closed; start "
+                    "it away from its frequency");
+    } else if (settling.locked && !course && settling.held + 2 >= settling.errors.size()) {
+        result.warn({lock_key.locked}, "the clocks agree from their first cycle, so nothing shows that the loop is "
+                                       "closed; start it away from its frequency, or give control");
+    }
+}
+
 Result measure_lock(const Recording& recording, const Options& options, Detail detail) {
     const Stretch stretch(recording, options);
     const SignalPointer reference = stretch.find(options.text("ref"));
@@ -256,14 +268,7 @@ Result measure_lock(const Recording& recording, const Options& options, Detail d
     if (control) {
         report_loop_control(*control, settling, result);
     }
-    if (settling.locked && course && course->range < analysis::still_control) {
-        result.warn({lock_key.locked},
-                    "the control voltage never moves, so nothing shows that the loop is closed; start "
-                    "it away from its frequency");
-    } else if (settling.locked && !course && settling.held + 2 >= settling.errors.size()) {
-        result.warn({lock_key.locked}, "the clocks agree from their first cycle, so nothing shows that the loop is "
-                                       "closed; start it away from its frequency, or give control");
-    }
+    warn_if_never_seen_closed(settling, course, result);
     if (const auto fault = output ? report_loop_output(edges, options, settling, result) : std::nullopt) {
         failure = fault;
         result.unmeasured({lock_key.lock_time_s}, "the output is not at its frequency");

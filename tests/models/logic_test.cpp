@@ -126,6 +126,7 @@ TEST_P(DigitalLoopBlocks, ATdcRoundsSaturatesAndBends) {
     const auto errors = [&](const std::string& parameters) {
         const Trace code = run(swept_tdc(parameters), "tran 100n 2.8u", {"code"})["code"];
         std::vector<double> all;
+        all.reserve(275);
         for (int cycle = 0; cycle < 275; ++cycle) {
             all.push_back(code.held_at(10e-9 * cycle + 5e-9) - std::clamp(-50 + 0.37 * cycle, -31.0, 31.0));
         }

@@ -84,7 +84,7 @@ struct PiFilter : Device {
         }
         const Gains& gains = gears[state.gear];
         state.integral = cut_to(fraction_bits, state.integral + gains.integral * input);
-        const auto slots = static_cast<std::uint64_t>(latency() + 1);
+        const auto slots = static_cast<std::uint64_t>(latency()) + 1;
         state.codes[state.cycles % slots] = cut_to(code_fraction_bits, state.integral + gains.proportional * input);
         code.set(state.codes[++state.cycles % slots], delay);
     }
