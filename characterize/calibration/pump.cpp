@@ -84,6 +84,20 @@ std::string pump_fault(const Workbench& bench, double at, const PumpCurrents& fo
     return "";
 }
 
+/// A pump without bias still switches its transistors' leakage. What tells it from a small pump is that its switches
+/// inject far more than that.
+std::string starved_fault(const PumpCurrents& found, const Reading& charges, double width) {
+    const double current = std::max(std::abs(found.up), std::abs(found.dn));
+    const double injected = std::max(std::abs(charges.at(0)), std::abs(charges.at(1)));
+    if (injected <= 1000 * width * current) {
+        return "";
+    }
+    return fmt::format("does not switch a current that counts: {} would take {} to move the {} that its switches "
+                       "inject; check the bias, or set pulse if the pulses are so long",
+                       format_quantity(current, "A"), format_quantity(injected / current, "s"),
+                       format_quantity(injected, "C"));
+}
+
 /// From the charge that the idle pump takes for a step up and gives back for the step down.
 double output_capacitance(const Workbench& bench, const Tracing& span, double at) {
     const double reach = (span.to - span.from) / 100;
@@ -165,6 +179,11 @@ Fit fit_pump(const Workbench& bench) {
     if (std::string fault = pump_fault(bench, at, there, rest); !fault.empty()) {
         return {.failure = std::move(fault)};
     }
+    const double width = std::max(bench.options().number("pulse"), 4 * bench.options().number("edge"));
+    const Reading charges = read_pulse(bench, at, there.idle, width);
+    if (std::string fault = starved_fault(there, charges, width); !fault.empty()) {
+        return {.failure = std::move(fault)};
+    }
     const Curve currents =
         trace_curve([&](const auto& voltages) { return read_currents(bench, voltages, rest); }, span);
     if (!currents.usable()) {
@@ -182,8 +201,6 @@ Fit fit_pump(const Workbench& bench) {
             "up sinks current and dn sources it, and so does the model, which suits a VCO "
             "of negative gain; for a model whose up sources, swap up and dn in the pin map");
     }
-    const double width = std::max(bench.options().number("pulse"), 4 * bench.options().number("edge"));
-    const Reading charges = read_pulse(bench, at, there.idle, width);
     fit.result.set("charge_up_c", charges[0] - width * there.up);
     fit.result.set("charge_dn_c", charges[1] - width * there.dn);
     fit.result.set("output_capacitance_f", output_capacitance(bench, span, at));
