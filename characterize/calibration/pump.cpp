@@ -84,12 +84,12 @@ std::string pump_fault(const Workbench& bench, double at, const PumpCurrents& fo
     return "";
 }
 
-/// A pump without bias still switches its transistors' leakage. What tells it from a small pump is that its switches
-/// inject far more than that.
+/// A pump without bias still switches its transistors' leakage, of under a nanoampere. What tells it from a small pump
+/// is that its switches inject far more than that.
 std::string starved_fault(const PumpCurrents& found, const Reading& charges, double width) {
     const double current = std::max(std::abs(found.up), std::abs(found.dn));
     const double injected = std::max(std::abs(charges.at(0)), std::abs(charges.at(1)));
-    if (injected <= 1000 * width * current) {
+    if (current > 1e-9 || injected <= 100 * width * current) {
         return "";
     }
     return fmt::format("does not switch a current that counts: {} would take {} to move the {} that its switches "
