@@ -128,6 +128,10 @@ std::string Verilator::version() {
     if (!version.starts_with("Verilator 5.")) {
         throw InputError(fmt::format("Verilog needs Verilator 5, and this is \"{}\"", version));
     }
+    if (version >= "Verilator 5.046") {
+        throw InputError(
+            fmt::format("{} no longer writes the XML that the ports are read from; use one up to 5.044", version));
+    }
     return version;
 }
 
