@@ -31,7 +31,11 @@ foreach(folder core models plugin netlists analysis formats sim report measure d
     elseif(folder MATCHES "^(measure|study)$")
         target_link_libraries(test_${folder} PRIVATE linkspice_kinds)
     endif()
-    if(NOT folder MATCHES "^(core|analysis|formats)$")
+    # These need the lower folders alone, which is all that CI builds for the sanitizers.
+    if(folder MATCHES "^(models|plugin|sim)$")
+        add_dependencies(test_${folder} linkspice_cm)
+    elseif(NOT folder MATCHES "^(core|analysis|formats)$")
+        target_link_libraries(test_${folder} PRIVATE linkspice_characterize linkspice_report)
         add_dependencies(test_${folder} linkspice linkspice_cm)
     endif()
     gtest_discover_tests(test_${folder} TEST_PREFIX "${folder}." TEST_FILTER "-Slow*" DISCOVERY_MODE PRE_TEST

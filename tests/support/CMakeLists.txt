@@ -1,7 +1,7 @@
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 add_library(test_support STATIC ${sources})
 target_include_directories(test_support PUBLIC ..)
-target_link_libraries(test_support PUBLIC linkspice_characterize linkspice_report fmt::fmt GTest::gtest)
+target_link_libraries(test_support PUBLIC linkspice_sim linkspice_analysis linkspice_formats fmt::fmt GTest::gtest)
 set_source_files_properties(files.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON COMPILE_DEFINITIONS
     "LINKSPICE_SOURCE_DIR=\"${PROJECT_SOURCE_DIR}\";LINKSPICE_BINARY_DIR=\"${PROJECT_BINARY_DIR}\"")
 
