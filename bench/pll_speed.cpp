@@ -82,11 +82,40 @@ void compare_with_stock(double imbalance, double reset_delay) {
     }
 }
 
+/// The same loop with a VCO that is 300 times as fast.
+void compare_ratios() {
+    for (const char* example : {"pll_200mhz", "pll_200mhz_event"}) {
+        const auto seconds = [&](double n) {
+            return least_cpu_seconds(3, [&] {
+                return test::example_outcome(example, {"tran.stop=1m", "imbalance=0.02", "reset_delay=200p",
+                                                       fmt::format("n={}", n), fmt::format("f0={}", 25e6 * n),
+                                                       fmt::format("kvco={}", 35e6 * n)});
+            });
+        };
+        fmt::print("  {}: N = 2400 takes {:.2f} times as long as N = 8 (target 1.5 at most)\n", example,
+                   seconds(2400) / seconds(8));
+    }
+}
+
+/// No loop at all: the reference passes through a buffer, and is measured as the loop is.
+void compare_with_bare_clock() {
+    const test::ScratchFolder folder;
+    folder.write("bare.cir", "Bare\nAref ref clock\n.model clock ls_clock(freq=25e6)\nAfb ref fb buffer\n"
+                             ".model buffer ls_buffer\n.tran 1u 400u\n.end\n");
+    const auto study =
+        folder.write("bare.yaml", "netlist: bare.cir\nmeasure: {pll: {kind: lock, ref: ref, feedback: fb}}\n");
+    const double stock = least_cpu_seconds(2, [] { return run_stock_loop(0.02); });
+    fmt::print("  the reference and its measurement alone, with no loop, are {:.0f} times as fast as stock models\n",
+               stock / least_cpu_seconds(5, [&] { return test::study_outcome(study); }));
+}
+
 } // namespace
 
 int main() try {
-    fmt::print("an ordinary pump: 2% of imbalance, a reset of 200 ps\n");
+    fmt::print("an ordinary pump: 2% of imbalance, a reset of 200 ps (targets: 8 times at mixed, 100 at event)\n");
     compare_with_stock(0.02, 200e-12);
+    compare_ratios();
+    compare_with_bare_clock();
     // Its up and down currents cancel in lock, so the solver has no pulse to follow.
     fmt::print("a perfectly balanced pump, a reset of 1 ps (targets: 4 times at mixed, 25 at event)\n");
     compare_with_stock(0, 1e-12);

@@ -1,6 +1,8 @@
 #include "linkspice/plugin/instance.hpp"
 
 #include "linkspice/core/error.hpp"
+#include "linkspice/core/plugin_hints.hpp"
+#include "linkspice/plugin/stride.hpp"
 
 #include <fmt/core.h>
 
@@ -67,6 +69,7 @@ void Instance::set_up(const Call& call, const CallTail& tail, bool host_loses_ev
     if (type_.prepare != nullptr) {
         type_.prepare(*device_);
     }
+    wiring_.show_readers(hint_has(hint::private_inputs, instance));
     const std::size_t doubles = (sizeof(Progress) + type_.state_size - 1) / sizeof(double) + 1 + wiring_.memory_size();
     if (call.kind == CallKind::event) {
         services_.allocate_state(0, static_cast<int>(doubles * sizeof(double)));
@@ -155,6 +158,7 @@ void Instance::advance() {
     if (!block.started) {
         block.started = true;
         now = 0;
+        wiring_.find_readers();
         run(type_.on_start, block);
     }
     if (type_.on_step != nullptr && solved_time > block.stepped_time) {
@@ -202,6 +206,26 @@ void Instance::break_at(double time) {
 
 void Instance::shorten_step() {
     services_.not_converged();
+}
+
+void Instance::allow_step(double step) {
+    stride.allow(this, solved_time, step);
+}
+
+double Instance::step_after(double step) const {
+    return std::max(2 * step, stride.granted());
+}
+
+double Instance::steered(std::string_view what, double sigmas) const {
+    const char* chosen = std::getenv(hint::draws);
+    if (chosen != nullptr) {
+        const std::string_view list = chosen;
+        const std::string entry = fmt::format("\n{} {}=", instance.substr(instance.starts_with("a.") ? 2 : 0), what);
+        if (const std::size_t at = list.find(entry); at != std::string_view::npos) {
+            std::from_chars(list.data() + at + entry.size(), list.data() + list.size(), sigmas);
+        }
+    }
+    return sigmas;
 }
 
 void Instance::note_draw(std::string_view what, double sigmas) {

@@ -21,7 +21,10 @@ public:
     void wake_at(double time) override;
     void break_at(double time) override;
     void shorten_step() override;
+    void allow_step(double step) override;
+    [[nodiscard]] double step_after(double step) const override;
     void note_draw(std::string_view what, double sigmas) override;
+    [[nodiscard]] double steered(std::string_view what, double sigmas) const override;
 
 private:
     /// The start of the block that the host rolls back. The wiring's memory and the device's State follow it.

@@ -124,9 +124,11 @@ struct Wire {
 struct WireTail {
     double** partials;   ///< By input connection, then by wire.
     HostComplex** gains; ///< Likewise.
-    std::array<int, 2> host_private;
+    int host_private;
+    int inverted;
     int changed;
-    std::array<double, 2> loads;
+    double load;       ///< Taken at the instance's first call.
+    double total_load; ///< Of the node.
     double delay;
 };
 
@@ -195,11 +197,21 @@ struct ModelRecord {
     int is_analog; ///< Here up to release 42.
 };
 
-/// Three of a descriptor's generic routines, which lie side by side.
+/// The start of the host's record of a circuit.
+struct CircuitHead {
+    std::array<void*, 10> host_private;
+    double time;
+    double step; ///< At an accepted point, the one that is planned next.
+    double last_step;
+};
+
+/// Some of a descriptor's generic routines, which lie side by side.
 struct Routines {
     int (*set_model_parameter)(int index, void* value, ModelRecord* model);
     int (*load)(ModelRecord* models, void* circuit);
     int (*set_up)(void* matrix, ModelRecord* models, void* circuit, int* states);
+    std::array<void*, 6> others;
+    int (*accept)(CircuitHead* circuit, ModelRecord* models); ///< Null in a stock model.
 };
 
 /// What the plugin keeps in each instance's variables.

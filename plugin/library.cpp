@@ -2,6 +2,7 @@
 
 #include "linkspice/plugin/descriptor.hpp"
 #include "linkspice/plugin/instance.hpp"
+#include "linkspice/plugin/stride.hpp"
 
 #include <fmt/core.h>
 
@@ -123,6 +124,7 @@ int set_and_note_parameter(int index, void* value, ModelRecord* model) noexcept 
 /// beforehand.
 int set_up_with_records(void* matrix, ModelRecord* models, void* circuit, int* states) {
     EventLog::begin_analysis();
+    stride = {};
     for (const ModelRecord* model = models; model != nullptr; model = model->next) {
         altered_parameters.erase(model);
         for (InstanceRecord* record = model->instances; record != nullptr; record = record->next) {
@@ -141,13 +143,26 @@ int load_unless_failed(ModelRecord* models, void* circuit) {
     return failure.circuit == circuit ? bad_parameter_value : status;
 }
 
+int accept_point(CircuitHead* circuit, ModelRecord* /*models*/) {
+    stride.accept(*circuit);
+    return 0;
+}
+
+Routines own_routines() {
+    Routines routines = stock_models.routines;
+    routines.set_model_parameter = set_and_note_parameter;
+    routines.load = load_unless_failed;
+    routines.set_up = set_up_with_records;
+    routines.accept = routines.accept == nullptr ? accept_point : routines.accept;
+    return routines;
+}
+
 DeviceTable describe_devices() noexcept {
     try {
         stock_models = inspect_stock_models();
         DeviceTable table;
         for (models::DeviceType& type : models::all_devices()) {
-            descriptors().emplace_back(std::move(type), stock_models, evaluate_instance,
-                                       Routines{set_and_note_parameter, load_unless_failed, set_up_with_records});
+            descriptors().emplace_back(std::move(type), stock_models, evaluate_instance, own_routines());
             table.descriptors.push_back(descriptors().back().for_host());
             ++table.count;
         }

@@ -74,7 +74,7 @@ LoadedLibrary find_digital_library() {
 std::size_t find_routines(const std::vector<std::byte>& descriptor) {
     constexpr std::size_t furthest = sizeof(DescriptorHead) + 3 * sizeof(void*);
     for (std::size_t offset = sizeof(DescriptorHead); offset < furthest; offset += sizeof(void*)) {
-        std::array<std::uintptr_t, sizeof(Routines) / sizeof(void*)> words{};
+        std::array<std::uintptr_t, 3> words{};
         std::memcpy(words.data(), descriptor.data() + offset, sizeof words);
         if (std::count(words.begin(), words.end(), 0) == 0) {
             return offset;

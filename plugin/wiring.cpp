@@ -1,9 +1,26 @@
 #include "linkspice/plugin/wiring.hpp"
 
+#include "linkspice/core/plugin_hints.hpp"
+#include "linkspice/plugin/stride.hpp"
+
 #include <algorithm>
 #include <limits>
+#include <map>
 
 namespace linkspice::plugin {
+namespace {
+
+/// The host does not say who else is on a node, but it sums the inputs' loads for the output. So a reader is known by a
+/// load of its own, which is far too small to matter, and which no sum of two loads equals.
+/// Never destroyed: the host may delete its instances while the process ends.
+std::map<double, const models::Pin*>& readers_by_load = *new std::map<double, const models::Pin*>;
+
+double unused_load() {
+    static double count = 0;
+    return 0x1p-100 * (1 + 0x1p-40 * ++count);
+}
+
+} // namespace
 
 Wiring::Wiring(models::Device& device, const CallTail& call, const Layout& layout, const double& now) {
     for (std::size_t index = 0; index < device.ports.size(); ++index) {
@@ -20,6 +37,8 @@ Wiring::Wiring(models::Device& device, const CallTail& call, const Layout& layou
             Wire& wire = *connection.wires[i];
             const Link link{&port.pins[i], &wire, &layout.tail(wire)};
             link.pin->analog = wire.type != WireType::digital && wire.type != WireType::user_defined;
+            link.pin->recorded = link.pin->analog && wire.node != nullptr &&
+                                 (hint_has(hint::recorded, wire.node) || hint_has(hint::recorded, "*"));
             if (connection.is_input != 0) {
                 (link.pin->analog ? analog_inputs_ : event_inputs_).push_back(link);
             }
@@ -27,6 +46,28 @@ Wiring::Wiring(models::Device& device, const CallTail& call, const Layout& layou
                 (link.pin->analog ? analog_outputs_ : event_outputs_).push_back(link);
             }
         }
+    }
+}
+
+Wiring::~Wiring() {
+    for (const Link& link : event_inputs_) {
+        std::erase_if(readers_by_load, [&](const auto& entry) { return entry.second == link.pin; });
+    }
+}
+
+void Wiring::show_readers(bool first_node_is_private) {
+    for (const Link& link : event_inputs_) {
+        if (link.pin->reader != nullptr && link.tail->inverted == 0) {
+            link.pin->reader->alone = first_node_is_private && link.pin->port == 0;
+            readers_by_load[link.tail->load = unused_load()] = link.pin;
+        }
+    }
+}
+
+void Wiring::find_readers() {
+    for (const Link& link : event_outputs_) {
+        const auto found = readers_by_load.find(link.tail->total_load);
+        link.pin->reader = found != readers_by_load.end() && link.tail->inverted == 0 ? found->second->reader : nullptr;
     }
 }
 
@@ -119,8 +160,9 @@ void Wiring::extrapolate_analog_inputs(double time) {
     for (const Link& link : analog_inputs_) {
         const auto& history = link.pin->history;
         const double step = history[0].time - history[1].time;
-        // A step at most doubles; events further ahead than that belong to a step that was rejected.
-        const double steps_ahead = step > 0 ? std::min((time - history[0].time) / step, 2.0) : 0;
+        // Events that are further ahead than the next step can reach belong to a step that was rejected.
+        const double reach = std::max(2 * step, stride.granted());
+        const double steps_ahead = step > 0 ? std::min(time - history[0].time, reach) / step : 0;
         link.pin->value = history[0].value + steps_ahead * (history[0].value - history[1].value);
     }
 }

@@ -10,6 +10,14 @@ namespace linkspice::plugin {
 class Wiring {
 public:
     Wiring(models::Device& device, const CallTail& call, const Layout& layout, const double& now);
+    Wiring(const Wiring&) = delete;
+    Wiring& operator=(const Wiring&) = delete;
+    ~Wiring();
+
+    /// In the instance's first call: makes known the readers that the device has put on its inputs.
+    void show_readers(bool first_node_is_private);
+    /// After every instance's first call: gives each output its reader, if it has one.
+    void find_readers();
 
     [[nodiscard]] std::size_t memory_size() const { return event_inputs_.size() + event_outputs_.size(); }
     [[nodiscard]] std::size_t event_output_count() const { return event_outputs_.size(); }

@@ -1,8 +1,10 @@
 #include "linkspice/core/error.hpp"
+#include "linkspice/core/plugin_hints.hpp"
 #include "linkspice/core/quantity.hpp"
 #include "linkspice/core/text.hpp"
 #include "linkspice/sim/library.hpp"
 #include "linkspice/sim/netlist_syntax.hpp"
+#include "linkspice/sim/private_nodes.hpp"
 #include "linkspice/sim/rejection.hpp"
 #include "linkspice/sim/simulation.hpp"
 
@@ -33,7 +35,7 @@ Circuit::Times Circuit::times() const {
 }
 
 /// The callbacks get every point and event in any case. ngspice keeps only what the netlist's own measures need.
-void Circuit::choose_what_is_kept(const Times& times) {
+void Circuit::choose_what_is_kept(const Times& times, const Recorder& recorder) {
     const Netlist& netlist = simulation_.netlist;
     Library::Stream& stream = library_.stream;
     const std::vector<std::string> kept =
@@ -63,6 +65,16 @@ void Circuit::choose_what_is_kept(const Times& times) {
         library_.command("esave none");
     }
     library_.send_events(!stream.events_wait);
+
+    const auto is_watched = [&](const std::string& node) { return recorder.is_wanted(node) || is_measured(node); };
+    const auto is_divider = [](const Card& card) {
+        return card.keyword() == ".model" && lower_case(card.text).find("ls_divider") != std::string::npos;
+    };
+    const bool may_skip_edges = !events.empty() && std::ranges::any_of(netlist.cards, is_divider);
+    setenv(hint::private_inputs,
+           may_skip_edges ? joined(instances_with_private_input(library_, is_watched), " ").c_str() : "", 1);
+    const bool all = simulation_.also != AlsoRecord::nothing || measured.back() == "all";
+    setenv(hint::recorded, all ? "*" : (joined(recorder.probed_nodes(), " ") + " " + joined(measured, " ")).c_str(), 1);
 }
 
 void Circuit::run_follow_up() {
@@ -147,11 +159,11 @@ Recording Circuit::run(Watcher* watcher) {
     }
     // Jobs run side by side, whatever the netlist's own settings ask for.
     library_.command("set num_threads=1");
-    choose_what_is_kept(given);
+    Recorder recorder(simulation_.probes, simulation_.also, given.start);
+    choose_what_is_kept(given, recorder);
     messages.collect_warnings(&*deck_);
     messages.next_stage();
 
-    Recorder recorder(simulation_.probes, simulation_.also, given.start);
     stream.recorder = &recorder;
     stream.watcher = watcher;
     stream.stop = given.stop;

@@ -4,6 +4,7 @@
 #include "linkspice/core/spooled_signal.hpp"
 
 #include <cmath>
+#include <optional>
 
 namespace linkspice::sim {
 
@@ -25,6 +26,8 @@ public:
     void declare_event_node(std::size_t index, std::string_view name, SignalKind kind);
     /// Throws InputError if a probe names no declared node.
     void check_probes() const;
+    [[nodiscard]] bool is_wanted(const std::string& name) const;
+    [[nodiscard]] const std::vector<std::string>& probed_nodes() const { return probed_nodes_; }
 
     /// `value_of(index)` is the value of a declared vector.
     template <class ValueOf>
@@ -87,7 +90,6 @@ private:
     }
 
     [[nodiscard]] bool is_probed(const std::string& name) const;
-    [[nodiscard]] bool is_wanted(const std::string& name) const;
 
     std::vector<Probe> probes_;
     std::vector<std::string> probed_nodes_;

@@ -94,7 +94,7 @@ private:
     [[noreturn]] void refuse_script(std::string_view what) const;
 
     // circuit_running.cpp
-    void choose_what_is_kept(const Times& times);
+    void choose_what_is_kept(const Times& times, const Recorder& recorder);
     void run_follow_up();
     void check_measures(const Times& times);
     void warn_of_left_out();

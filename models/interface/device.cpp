@@ -90,7 +90,7 @@ double Randomness::mismatch(std::string_view what, double sigma) const {
     if (sigma == 0) {
         return 0;
     }
-    const double sigmas = stream("mismatch").branch(what).normal(0);
+    const double sigmas = device_.host->steered(what, stream("mismatch").branch(what).normal(0));
     device_.host->note_draw(what, sigmas);
     return sigma * sigmas;
 }

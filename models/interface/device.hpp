@@ -14,7 +14,12 @@ public:
     virtual void wake_at(double time) = 0;
     virtual void break_at(double time) = 0;
     virtual void shorten_step() = 0;
+    virtual void allow_step(double /*step*/) {}
+    /// The longest step that may follow one of this length.
+    [[nodiscard]] virtual double step_after(double step) const { return 2 * step; }
     virtual void note_draw(std::string_view what, double sigmas) = 0;
+    /// The mismatch that a study has chosen in place of a draw, else the draw.
+    [[nodiscard]] virtual double steered(std::string_view /*what*/, double sigmas) const { return sigmas; }
 
     double now = 0;
     double solved_time = 0; ///< Of the newest analog point, which in `on_solve` is the trial point.
@@ -81,6 +86,8 @@ protected:
     void break_at(double time) const { host->break_at(time); }
     /// In `on_solve`: has the solver try a much shorter step instead. It is costly, and for what cannot be foreseen.
     void shorten_step() const { host->shorten_step(); }
+    /// In `on_solve`, behind the device's own corners: the next step may be this long, though it more than doubles.
+    void allow_step(double step) const { host->allow_step(step); }
 
     /// In an event hook: starts the level from where it is towards `to`. With no duration it steps, and a stepped
     /// current integrates to its exact charge. At the operating point it is there at once.

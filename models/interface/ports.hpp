@@ -14,6 +14,17 @@ struct Sample {
     double value = 0;
 };
 
+/// What a device shows of itself to the device that drives one of its inputs.
+struct NodeReader {
+    NodeReader() = default;
+    NodeReader(const NodeReader&) = delete;
+    NodeReader& operator=(const NodeReader&) = delete;
+    virtual ~NodeReader() = default;
+
+    /// Nothing else reads the node, and it is not recorded. Only a device's first port is told so.
+    bool alone = false;
+};
+
 /// One wire of a port, as the host fills it before a call and reads it afterwards. Devices use the port classes below.
 struct Pin {
     struct Slope {
@@ -31,6 +42,10 @@ struct Pin {
     std::array<Sample, 3> history; ///< An analog input's newest points, the newest first.
     const double* now = nullptr;
     std::size_t port = 0;
+    /// A device may set it on an input in `prepare`. From `on_start` on, the output that drives the node has it too, if
+    /// it is the only one there.
+    NodeReader* reader = nullptr;
+    bool recorded = false; ///< An analog node is known to be recorded.
 };
 
 enum class PortKind {

@@ -45,18 +45,18 @@ void VcoPhase::accept(State& state, Host& host, Sample point) {
 
 void VcoPhase::switch_if_due(State& state, Host& host, OutputBus& phases) const {
     if (state.edge.rings(host)) {
-        state.gap = oscillator.switch_outputs(state.oscillator, phases, state.course.initial);
+        state.gap = oscillator.switch_outputs(state.oscillator, phases, state.course.initial, host.now);
         state.ahead += state.gap;
         schedule(state, host);
     }
 }
 
 void VcoPhase::schedule(State& state, Host& host) {
-    // The solver at most doubles its step, so an edge beyond that will be placed again.
-    const double reach = 2.5 * state.step;
+    // An edge beyond the next step will be placed again.
+    const double reach = 1.25 * host.step_after(state.step);
     // Noise or a correction can make an edge overdue. It comes at once, but after the one that was just made.
     constexpr double at_once = 1e-15;
-    const double due = state.since + state.course.time_to(state.ahead, reach);
+    const double due = state.since + state.course.time_to(state.ahead - state.oscillator.short_of_landmark, reach);
     if (due <= host.now) {
         state.edge.set(host, host.now + at_once);
     } else {

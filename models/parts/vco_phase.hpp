@@ -13,8 +13,8 @@ class VcoPhase {
 public:
     struct State {
         double since;
-        double ahead; ///< Cycles from `since` to the next edge.
-        double gap;   ///< Cycles from the last edge to the next, with their noise.
+        double ahead; ///< Cycles from `since` to the next landmark.
+        double gap;   ///< Cycles from the last landmark to the next, with their noise.
         double step;  ///< The one that ended at `since`.
         double mean_slope;
         FrequencyCourse course;

@@ -38,6 +38,8 @@ struct ChargePump : Device {
         Ramp first_step; ///< Has no level, only a corner.
     };
 
+    double quiet_step = 0; ///< Behind the last pulse. It only advises the solver, so it need not be rolled back.
+
     void prepare() { pump.prepare(random); }
 
     void on_operating_point(State& state) {
@@ -136,6 +138,28 @@ struct ChargePump : Device {
         wake_at(state.packet_end);
     }
 
+    /// The step that the solver may take from the trial point. Three points behind a corner show the filter's time
+    /// constant, and how far its voltage has still to settle. In lock that is next to nothing, and needs no points.
+    [[nodiscard]] double step_to_allow(const State& state) {
+        constexpr double negligible_volts = 1e-6;
+        const double corner = std::max(state.followed_at, state.packet_end) * (1 - 1e-12);
+        if (!idle(state.switches)) {
+            return std::min(quiet_step / 16, stretched(state, 50e-12) + 4 * (now() - corner));
+        }
+        if (out.sample(2).time < corner || out.sample(2).time == 0) {
+            return 0;
+        }
+        const auto slope = [&](std::size_t age) {
+            return (out.sample(age).value - out.sample(age + 1).value) /
+                   (out.sample(age).time - out.sample(age + 1).time);
+        };
+        const double bend = 2 * std::abs(slope(0) - slope(1)) / (out.sample(0).time - out.sample(2).time);
+        const double tau = std::min(bend > 0 ? std::abs(slope(0)) / bend : state.pulse_interval, state.pulse_interval);
+        // The trapezoidal rule does not ring at steps of up to two time constants.
+        quiet_step = std::abs(slope(0)) * tau < negligible_volts ? 1.4 * tau : 0;
+        return quiet_step;
+    }
+
     void on_solve(const State& state) {
         const double volts = out.value();
         double current = follow(state.packet) - pump.leakage();
@@ -148,6 +172,9 @@ struct ChargePump : Device {
             }
         }
         static_cast<void>(follow(state.first_step));
+        if (now() < state.followed_at + state.pulse_interval / 4) {
+            allow_step(step_to_allow(state));
+        }
         if (analysis() == Analysis::operating_point) {
             // A filter has no path to ground. This gives it one, and stops leakage from draining it below ground.
             const double conductance = 1e-12 + (volts <= 0 ? std::max(pump.leakage(), 0.0) / 1e-3 : 0);

@@ -1,5 +1,5 @@
 #include "linkspice/models/interface/device_type.hpp"
-#include "linkspice/models/parts/delta_sigma.hpp"
+#include "linkspice/models/parts/division.hpp"
 #include "linkspice/models/parts/schedule.hpp"
 
 #include <algorithm>
@@ -8,7 +8,7 @@
 namespace linkspice::models {
 namespace {
 
-struct Divider : Device {
+struct Divider : Device, Division {
     Input in{"in", "clock"};
     Output out{"out", "rises at the first rising `in` and then at every `n`th"};
 
@@ -47,13 +47,18 @@ struct Divider : Device {
         require(!delay.given || delay >= 6 * jitter, "delay must be at least 6 times jitter, or left out");
         mean_delay = std::max(delay(), 6 * jitter);
         noise = random.stream("jitter");
+        in.pins[0].reader = f_max.given ? nullptr : this;
     }
 
     void on_event(State& state) {
-        if (in.rose() && now() >= state.ready_at) {
+        if (counted_ahead) {
+            if (in.changed()) {
+                drive(state, !out.high());
+            }
+        } else if (in.rose() && now() >= state.ready_at) {
             state.ready_at = f_max.given ? now() + 1 / f_max : 0;
             if (++state.count >= state.ratio) {
-                state.ratio = next_ratio(state.modulator);
+                state.ratio = next_ratio(state.modulator, now());
                 state.count = 0;
                 drive(state, true);
             } else if (state.count == (state.ratio + 1) / 2) {
@@ -64,9 +69,9 @@ struct Divider : Device {
         }
     }
 
-    int next_ratio(DeltaSigma& modulator) const {
+    [[nodiscard]] int next_ratio(DeltaSigma& modulator, double time) const override {
         double whole = n;
-        const double part = ratio.corners().size() == 1 ? fraction() : std::modf(ratio.at(now()), &whole);
+        const double part = ratio.corners().size() == 1 ? fraction() : std::modf(ratio.at(time), &whole);
         return static_cast<int>(whole) + (part > 0 ? modulator.next(part, order) : 0);
     }
 

@@ -34,15 +34,20 @@ struct PllCore : Device {
     struct State {
         double since;
         double current; ///< Into the filter, from `since` on.
-        double ahead;   ///< Cycles from `since` to the next edge.
-        double last_edge;
-        bool edge_is_next;
+        double ahead;   ///< Cycles from `since` to the next landmark.
+        double span;    ///< Cycles from the last landmark to the next.
+        double horizon; ///< How long the course holds.
+        double last_landmark;
+        bool landmark_is_next;
         FilterModes::State filter;
         FrequencyCourse course;
         Alarm alarm;
+        Alarm edge_between;
         Pump::Switches switches;
         Oscillator::State oscillator;
     };
+
+    static constexpr double at_once = 1e-15;
 
     FilterModes filter;
     RandomStream thermal;
@@ -68,20 +73,40 @@ struct PllCore : Device {
     void on_start(State& state) {
         state = {};
         state.filter.shared = v_start;
+        oscillator.follow_divider(phases);
         state.ahead = oscillator.start(state.oscillator);
-        on_event(state);
+        update(state, pump.operate(state.switches, up, dn, *host), false);
     }
 
+    /// An edge between landmarks changes nothing in the loop.
     void on_event(State& state) {
+        const Pump::Switches before = state.switches;
+        const double charge = pump.operate(state.switches, up, dn, *host);
+        const bool switched = std::ranges::any_of(
+            Pump::sides, [&](Pump::Side side) { return before[side].on != state.switches[side].on; });
+        const bool at_landmark = state.oscillator.at_landmark();
+        const bool between = state.edge_between.rings(*host);
+        if (between) {
+            oscillator.switch_outputs(state.oscillator, phases, 0, now());
+        }
+        if (const bool due = state.alarm.rings(*host); due || switched) {
+            update(state, charge, due && state.landmark_is_next && at_landmark);
+        } else if (between) {
+            plan_edge_between(state);
+        }
+    }
+
+    void update(State& state, double charge, bool at_landmark) {
         const double elapsed = now() - state.since;
         filter.advance(state.filter, state.current, elapsed);
         state.ahead -= state.course.cycles(elapsed);
         state.since = now();
-        if (now() >= state.alarm.due && state.edge_is_next) {
-            state.ahead += oscillator.switch_outputs(state.oscillator, phases, state.course.frequency(elapsed));
+        if (at_landmark) {
+            state.span = oscillator.switch_outputs(state.oscillator, phases, state.course.frequency(elapsed), now());
+            state.ahead += state.span;
             add_thermal_noise(state);
         }
-        if (const double charge = pump.operate(state.switches, up, dn, *host); charge != 0) {
+        if (charge != 0) {
             filter.add_charge(state.filter, charge);
         }
         const double volts = filter.output(state.filter);
@@ -91,17 +116,17 @@ struct PllCore : Device {
         plan(state, volts);
     }
 
-    /// All the noise since the last edge comes as one impulse, which is right far below the VCO's frequency.
+    /// All the noise since the last landmark comes as one impulse. A train of them is white.
     void add_thermal_noise(State& state) const {
         constexpr double boltzmann = 1.380649e-23;
         if (temperature > 0 && r1 > 0) {
-            const double sigma = std::sqrt(2 * boltzmann * temperature * r1 * (now() - state.last_edge));
-            filter.add_series_impulse(state.filter, sigma * thermal.normal(state.oscillator.edges));
-            state.last_edge = now();
+            const double sigma = std::sqrt(2 * boltzmann * temperature * r1 * (now() - state.last_landmark));
+            filter.add_series_impulse(state.filter, sigma * thermal.normal(state.oscillator.landmark));
+            state.last_landmark = now();
         }
     }
 
-    /// Works out the course of the frequency from now on, and wakes at the next edge or where that course ends.
+    /// Works out the course of the frequency from now on, and wakes at the next landmark or where that course ends.
     void plan(State& state, double volts) const {
         // A pump that depends on its voltage is taken as constant over so small a change; a corner is passed by this
         // much.
@@ -109,7 +134,6 @@ struct PllCore : Device {
         constexpr double overshoot = 1e-4;
         // With no edges to bring `ctrl` up to date, a delay line would not see it move during a long pulse.
         constexpr double stride_without_vco = 25e-6;
-        constexpr double at_once = 1e-15;
         double leeway = phases.connected() ? tuning.distance_to_corner(volts) + overshoot : stride_without_vco;
         state.current = -pump.leakage();
         for (const Pump::Side side : Pump::sides) {
@@ -139,11 +163,33 @@ struct PllCore : Device {
         }
         // Longer than any run, and it keeps the search for the edge finite.
         constexpr double for_ever = 1e9;
-        const double horizon = fastest * for_ever > leeway ? leeway / fastest : for_ever;
-        const double to_edge = phases.connected() ? state.course.time_to(state.ahead, horizon) : Alarm::never;
-        state.edge_is_next = to_edge <= horizon;
-        const double wait = std::min(to_edge, horizon);
+        state.horizon = fastest * for_ever > leeway ? leeway / fastest : for_ever;
+        if (oscillator.has_divider() && point.value > 0) {
+            state.horizon = std::min(state.horizon, time_to_show(state, point.value));
+        }
+        const double to_landmark = phases.connected() ? state.course.time_to(state.ahead, state.horizon) : Alarm::never;
+        state.landmark_is_next = to_landmark <= state.horizon;
+        const double wait = std::min(to_landmark, state.horizon);
         state.alarm.set(*host, wait < for_ever ? now() + std::max(wait, at_once) : Alarm::never);
+        plan_edge_between(state);
+    }
+
+    /// Between landmarks `ctrl` is brought up to date while it moves, at most eight times.
+    [[nodiscard]] double time_to_show(const State& state, double frequency) const {
+        double rate = std::abs(state.current) / filter.capacitance;
+        for (std::size_t i = 0; i < filter.count; ++i) {
+            const double swing = std::abs((state.filter.lagged[i] - state.current) * filter.modes[i].to_output);
+            rate += swing > resolution / 2 ? swing / filter.modes[i].tau : 0;
+        }
+        return rate > 0 ? std::max(std::max(state.span / 8, 0.5) / frequency, resolution / rate) : Alarm::never;
+    }
+
+    void plan_edge_between(State& state) const {
+        const double wait = state.oscillator.at_landmark()
+                                ? Alarm::never
+                                : state.course.time_to(state.ahead - state.oscillator.short_of_landmark, state.horizon);
+        state.edge_between.set(*host,
+                               wait <= state.horizon ? std::max(state.since + wait, now() + at_once) : Alarm::never);
     }
 };
 
@@ -154,7 +200,8 @@ const RegisteredDevice<PllCore> pll_core{
     "same parameters. Between events the pump's current is constant, so the filter and the phase are solved in closed "
     "form. A pump whose current depends on its voltage is followed in steps of 1 mV.\n\n"
     "`ctrl` is a real-valued event node for plots and delay cells, brought up to date at each edge of `up`, `dn` and "
-    "`phases`; the VCO itself uses the exact voltage. With `null` for `phases` it is the pump and filter of a DLL, and "
+    "`phases`, or with an `ls_divider` behind it up to 16 times in each cycle of that; the VCO itself uses the exact "
+    "voltage. With `null` for `phases` it is the pump and filter of a DLL, and "
     "`ctrl` moves in steps of 25 µV at most."};
 
 } // namespace

@@ -13,7 +13,11 @@ struct Vco : Device {
 
     void prepare() { phase.prepare(phases); }
     void on_operating_point(State& /*state*/) { phase.oscillator.set_initial_levels(phases); }
-    void on_start(State& state) { phase.start(state, *host, frequency()); }
+    void on_start(State& state) {
+        phase.oscillator.follow_divider(phases);
+        phase.start(state, *host, frequency());
+    }
+
     void on_step(State& state) { VcoPhase::accept(state, *host, {ctrl.sample(0).time, frequency()}); }
 
     void on_event(State& state) {
@@ -38,7 +42,11 @@ struct PushedVco : Device {
 
     void prepare() { phase.prepare(phases); }
     void on_operating_point(State& /*state*/) { phase.oscillator.set_initial_levels(phases); }
-    void on_start(State& state) { phase.start(state, *host, frequency()); }
+    void on_start(State& state) {
+        phase.oscillator.follow_divider(phases);
+        phase.start(state, *host, frequency());
+    }
+
     void on_step(State& state) { VcoPhase::accept(state, *host, {ctrl.sample(0).time, frequency()}); }
     void on_event(State& state) { phase.switch_if_due(state, *host, phases); }
 
