@@ -1,76 +1,23 @@
 #include "linkspice/design/channel/channel.hpp"
 
-#include "linkspice/analysis/channel/scattering.hpp"
 #include "linkspice/analysis/channel/subcircuit.hpp"
 #include "linkspice/core/error.hpp"
 #include "linkspice/core/quantity.hpp"
 #include "linkspice/core/text.hpp"
 #include "linkspice/core/whole_file.hpp"
+#include "linkspice/design/channel/channel_file.hpp"
+#include "linkspice/design/channel/channel_lanes.hpp"
 #include "linkspice/design/channel/channel_result.hpp"
 #include "linkspice/formats/touchstone.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <charconv>
 
 namespace linkspice::design {
 namespace {
 
 constexpr double default_channel_band = 4e9;
-
-std::vector<std::size_t> parse_channel_ports(const std::string& text, std::size_t count) {
-    std::vector<std::size_t> ports;
-    for (std::size_t start = 0; start <= text.size();) {
-        const std::size_t comma = std::min(text.find(',', start), text.size());
-        const std::string_view word = trimmed(std::string_view(text).substr(start, comma - start));
-        std::size_t port = 0;
-        const bool whole =
-            std::from_chars(word.data(), word.data() + word.size(), port).ptr == word.data() + word.size();
-        if (!whole || port < 1 || port > count || std::count(ports.begin(), ports.end(), port - 1) != 0) {
-            throw InputError(fmt::format("--ports {}: give different ports from 1 to {}, with commas", text, count));
-        }
-        ports.push_back(port - 1);
-        start = comma + 1;
-    }
-    if (ports.size() != 2 && ports.size() != 4) {
-        throw InputError(fmt::format("--ports {}: give four ports for a pair, or two for a single line", text));
-    }
-    return ports;
-}
-
-std::vector<std::size_t> channel_ports(const Network& network, const Options& options) {
-    if (options.given("ports")) {
-        return parse_channel_ports(options.text("ports"), network.ports);
-    }
-    if (network.ports != 2 && network.ports != 4) {
-        throw InputError(fmt::format("a channel has 2 or 4 ports, and this has {}{}", network.ports,
-                                     network.ports > 2 ? "; choose them with --ports" : ""));
-    }
-    return network.ports == 2 ? std::vector<std::size_t>{0, 1} : analysis::find_port_order(network);
-}
-
-std::string describe_channel_ports(const std::vector<std::size_t>& ports) {
-    return ports.size() == 2 ? fmt::format("{}->{}", ports[0] + 1, ports[1] + 1)
-                             : fmt::format("{}->{}, {}->{}", ports[0] + 1, ports[2] + 1, ports[1] + 1, ports[3] + 1);
-}
-
-analysis::Channel load_channel(const Options& options, Result& result) {
-    formats::Touchstone file = formats::read_touchstone(options.text("file"));
-    result.warnings = file.warnings;
-    try {
-        Network network = analysis::to_scattering(std::move(file.network));
-        const std::vector<std::size_t> ports = channel_ports(network, options);
-        network = analysis::with_ports(network, ports);
-        if (options.given("impedance")) {
-            network = analysis::renormalised(network, std::vector(ports.size(), options.number("impedance")));
-        }
-        result.set("port_order", describe_channel_ports(ports));
-        return analysis::make_channel(network);
-    } catch (const InputError& error) {
-        throw InputError(options.text("file") + ": " + error.what());
-    }
-}
 
 void check_channel_output(const Options& options) {
     const std::string name = lower_case(options.text("name"));
@@ -78,10 +25,17 @@ void check_channel_output(const Options& options) {
         name.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789_") < name.size()) {
         throw InputError("--name takes letters, digits and _, and starts with a letter");
     }
+    std::error_code ignored;
+    if (options.given("lanes") &&
+        (!options.given("output") || formats::has_touchstone_name(options.text("lanes")) ||
+         std::filesystem::equivalent(options.text("file"), options.text("lanes"), ignored) ||
+         std::filesystem::weakly_canonical(std::filesystem::absolute(options.text("lanes")), ignored) ==
+             std::filesystem::weakly_canonical(std::filesystem::absolute(options.text("output")), ignored))) {
+        throw InputError("--lanes needs -o for the subcircuit, and a .lib file of its own");
+    }
     if (!options.given("output")) {
         return;
     }
-    std::error_code ignored;
     if (formats::has_touchstone_name(options.text("output")) ||
         std::filesystem::equivalent(options.text("file"), options.text("output"), ignored)) {
         throw InputError(fmt::format("-o {}: the subcircuit would replace a Touchstone file; name a .lib file",
@@ -138,6 +92,9 @@ void add_channel_model(Result& result, const analysis::Channel& channel, double 
     if (options.given("output")) {
         write_whole_file(options.text("output"), channel_library(result, *fit, options));
     }
+    if (options.given("lanes")) {
+        write_whole_file(options.text("lanes"), channel_lanes(fit->model, options.text("name")));
+    }
 }
 
 /// People read the figures as tables; the lists that the JSON has would show twice.
@@ -159,33 +116,37 @@ void tabulate_channel(Result& result) {
 
 std::vector<OptionSpec> channel_options() {
     using enum OptionType;
-    return {{.name = "file", .type = path, .meaning = "a Touchstone file", .required = true, .positional = true},
-            {.name = "at", .meaning = "where to give the loss", .unit = "Hz", .range = at_least(0), .list = true},
-            {.name = "output", .type = path, .meaning = "library file for the subcircuit", .letter = 'o'},
-            {.name = "name", .type = text, .meaning = "the subcircuit's name", .fallback = "channel"},
-            {.name = "report", .type = path, .meaning = "folder for report.html, results.json and results.csv"},
-            {.name = "ports",
-             .type = text,
-             .meaning = "the ports inp,inn,outp,outn or in,out, as in 1,3,2,4; found from the data if not given"},
-            {.name = "impedance",
-             .meaning = "reference impedance of each leg, in place of the file's",
-             .unit = "Ω",
-             .range = from_to(1e-3, 1e6)},
-            {.name = "band",
-             .meaning = "how far up the subcircuit follows the data; 4 GHz or the end of the file if not given",
-             .unit = "Hz",
-             .range = above(0)},
-            {.name = "rate",
-             .meaning = "bit rate of the pulse response; half the band if not given",
-             .unit = "b/s",
-             .range = at_least(1)},
-            {.name = "no_fit", .type = flag, .meaning = "give the loss only"}};
+    return std::vector<OptionSpec>{
+               {.name = "file", .type = path, .meaning = "a Touchstone file", .required = true, .positional = true},
+               {.name = "at", .meaning = "where to give the loss", .unit = "Hz", .range = at_least(0), .list = true},
+               {.name = "output", .type = path, .meaning = "library file for the subcircuit", .letter = 'o'},
+               {.name = "name", .type = text, .meaning = "the subcircuit's name", .fallback = "channel"},
+               {.name = "report", .type = path, .meaning = "folder for report.html, results.json and results.csv"},
+               {.name = "lanes",
+                .type = path,
+                .meaning = "library file for a lane through it, at the mixed and the event level"},
+               {.name = "band",
+                .meaning = "how far up the subcircuit follows the data; 4 GHz or the end of the file if not given",
+                .unit = "Hz",
+                .range = above(0)},
+               {.name = "rate",
+                .meaning = "bit rate of the pulse response; half the band if not given",
+                .unit = "b/s",
+                .range = at_least(1)},
+               {.name = "no_fit", .type = flag, .meaning = "give the loss only"}} +
+           channel_file_options();
 }
 
 Result describe_channel(const Options& options) {
     check_channel_output(options);
     Result result{.title = "Channel " + options.text("file")};
-    const analysis::Channel channel = load_channel(options, result);
+    std::vector<std::size_t> ports;
+    const analysis::Channel channel = read_channel(options.text("file"), options, ports, result.warnings);
+    result.set("port_order", describe_channel_ports(ports));
+    if (options.given("lanes") && (channel.input_ohms != 50 || channel.output_ohms != 50)) {
+        throw InputError(options.text("file") +
+                         ": a lane has 50 Ω on each leg, and this file has not; add --impedance 50");
+    }
     const std::vector<double>& frequency = channel.waves.frequency;
     const double band = std::min(options.optional_number("band").value_or(default_channel_band), frequency.back());
     const double legs = channel.is_pair() ? 2 : 1;
