@@ -46,11 +46,11 @@ void compare_cores_and_loop(const test::ScratchFolder& folder) {
     }
     fmt::print("{} runs of a PLL: {:.2f} s of CPU, and {:.2f} s as an ngspice .control loop\n", runs, one.cpu_seconds,
                loop.cpu_seconds);
-    fmt::print("  per core: {:.2f} times as fast as the loop\n", loop.cpu_seconds / one.cpu_seconds);
+    fmt::print("  per core: {:.2f} times as fast as the loop (target 1.5)\n", loop.cpu_seconds / one.cpu_seconds);
     fmt::print(
         "  by the clock, which needs an idle machine: {:.2f} s on one core, {:.2f} s on two, {:.2f} s as the loop\n",
         one.seconds, two.seconds, loop.seconds);
-    fmt::print("  two cores: {:.2f} times as fast as one (target 1.7), and {:.2f} times as fast as the loop on one\n",
+    fmt::print("  two cores: {:.2f} times as fast as one (target 1.8), and {:.2f} times as fast as the loop on one\n",
                one.seconds / two.seconds, loop.seconds / two.seconds);
 }
 

@@ -3,6 +3,7 @@
 #include "linkspice/core/whole_file.hpp"
 #include "linkspice/study/execution/bisection.hpp"
 #include "linkspice/study/execution/progress.hpp"
+#include "linkspice/study/execution/steering.hpp"
 #include "linkspice/study/results/step_check.hpp"
 #include "linkspice/study/slips/slips.hpp"
 
@@ -92,7 +93,7 @@ void check_before_running(const Study& study) {
     }
 }
 
-Trials finished_trials(const Study& study, const Execution& execution, const RunFolder* folder) {
+Trials finished_trials(const Study& study, const Execution& execution, const RunFolder* folder, Value& steered) {
     Trials trials;
     if (folder != nullptr && execution.slurm) {
         run_on_slurm(study, *folder, *execution.slurm, {execution.jobs.value_or(1), execution.show_progress}, trials);
@@ -108,8 +109,14 @@ Trials finished_trials(const Study& study, const Execution& execution, const Run
         fmt::print(stderr, "resuming: {} of {} runs are already in {}\n", study.runs() - runs.size(), study.runs(),
                    folder->path().string());
     }
-    run_locally(study, runs, {execution.jobs.value_or(sim::available_cores()), execution.show_progress}, trials,
-                journal ? &*journal : nullptr);
+    const LocalExecution local{execution.jobs.value_or(sim::available_cores()), execution.show_progress};
+    run_locally(study, runs, local, trials, journal ? &*journal : nullptr);
+    if (study.monte_carlo && study.monte_carlo->importance > 0) {
+        steered = run_steered(study, local, trials, journal ? &*journal : nullptr);
+        if (folder != nullptr) {
+            write_whole_file(folder->store() / importance_file, to_json(steered));
+        }
+    }
     return trials;
 }
 
@@ -118,9 +125,10 @@ StudyResult run_many(const Study& study, const Execution& execution, RunFolder* 
     if (folder != nullptr) {
         folder->claim(study);
     }
-    std::vector<Run> runs = runs_of(study, finished_trials(study, execution, folder));
+    Value steered;
+    std::vector<Run> runs = runs_of(study, finished_trials(study, execution, folder, steered));
     const Value check = checked_step(study, runs, execution, folder);
-    StudyResult done = result_of(study, std::move(runs));
+    StudyResult done = result_of(study, std::move(runs), steered);
     if (!check.is_null()) {
         add_step_check(check, study, done);
     }
@@ -136,6 +144,11 @@ StudyResult run_study(const Study& study, const Execution& execution, RunFolder*
     if (study.is_single() && execution.slurm) {
         throw InputError(fmt::format("{}: it has a single run, so there is no array to submit; start it with srun or "
                                      "sbatch instead",
+                                     study.file.string()));
+    }
+    if (execution.slurm && study.monte_carlo && study.monte_carlo->importance > 0) {
+        throw InputError(fmt::format("{}: with importance each round of runs needs the one before, so it is no array; "
+                                     "start it with srun or sbatch instead",
                                      study.file.string()));
     }
     if (execution.slurm && execution.check_step) {

@@ -205,6 +205,9 @@ void read_plan(const Entry& document, ParameterReader& parameters, Study& study)
         read_monte_carlo(*section, parameters, study);
     }
     if (const Entry* section = document.find("search")) {
+        if (study.monte_carlo && study.monte_carlo->importance > 0) {
+            section->fail("a search cannot go with importance");
+        }
         study.search = read_search(*section, parameters, study);
         const Entry* fixed = section_of(document, "params").find(study.search->param);
         if (fixed != nullptr && fixed->where.starts_with("--set")) {

@@ -74,6 +74,8 @@ struct MonteCarlo {
     bool latin_hypercube = false;
     double confidence = 0.95;
     std::vector<std::string> draw_once; ///< The netlist's random parameters that get one value for a whole run.
+    std::size_t importance = 0;         ///< Further runs at each point, which are steered towards failing.
+    analysis::Rows factor;              ///< Of the variations' correlations.
 };
 
 struct Search {

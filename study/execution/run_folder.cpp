@@ -178,6 +178,7 @@ void RunFolder::claim(const Study& study) {
         });
     }
     fs::remove(store() / step_check_file);
+    fs::remove(store() / importance_file);
     write_whole_file(store() / plan_file, to_json(stored_plan(study)) + "\n");
     const Value manifest = Value::record({{"format", results_format},
                                           {"study", fs::weakly_canonical(study.file).string()},

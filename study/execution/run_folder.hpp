@@ -12,6 +12,7 @@ constexpr std::string_view manifest_file = "study.json";
 constexpr std::string_view plan_file = "plan.json";
 constexpr std::string_view single_run_file = "run.json";
 constexpr std::string_view step_check_file = "step_check.json";
+constexpr std::string_view importance_file = "importance.json";
 
 /// Keeps other processes from writing to a results folder for as long as it lives.
 class StoreLock {

@@ -125,7 +125,7 @@ std::vector<std::string> read_draw_once(const Entry* entry, Study& study) {
 } // namespace
 
 void read_monte_carlo(const Entry& section, ParameterReader& parameters, Study& study) {
-    section.allow_only({"runs", "seed", "sampling", "vary", "correlate", "confidence", "draw_once"});
+    section.allow_only({"runs", "seed", "sampling", "vary", "correlate", "confidence", "draw_once", "importance"});
     const Entry& runs = section.at("runs");
     check_size(runs.number() * static_cast<double>(study.points()), runs);
     MonteCarlo plan{.runs = runs.count(1, most_runs)};
@@ -152,8 +152,17 @@ void read_monte_carlo(const Entry& section, ParameterReader& parameters, Study& 
         plan.vary.push_back(read_variation(entry));
         plan.vary.back().param = name;
     }
-    plan.probabilities = analysis::sample_probabilities(names, read_correlations(section.find("correlate"), names),
-                                                        plan.runs, study.seed.value_or(1), plan.latin_hypercube);
+    if (const Entry* importance = section.find("importance")) {
+        constexpr std::size_t fewest_steered = 200;
+        check_size((runs.number() + importance->number()) * static_cast<double>(study.points()), *importance);
+        plan.importance = importance->count(fewest_steered, most_runs);
+        if (plan.runs < 2) {
+            runs.fail("importance needs at least 2 ordinary runs beside it");
+        }
+    }
+    plan.factor = read_correlations(section.find("correlate"), names);
+    plan.probabilities =
+        analysis::sample_probabilities(names, plan.factor, plan.runs, study.seed.value_or(1), plan.latin_hypercube);
     plan.draw_once = read_draw_once(section.find("draw_once"), study);
     study.monte_carlo = std::move(plan);
 }

@@ -232,6 +232,11 @@ std::vector<std::string> add_specs(const Findings& findings, Result& result) {
     return failed;
 }
 
+/// Enough to show two figures of the share that fails.
+int yield_digits(double yield) {
+    return yield < 1 ? std::clamp(static_cast<int>(-std::log10(1 - yield)) + 2, 4, 15) : 4;
+}
+
 std::string verdict_of_one(const Run& run) {
     if (!run.simulated()) {
         return "The simulation failed.";
@@ -248,10 +253,13 @@ std::string verdict_of_many(const std::vector<Run>& runs, const Value& values, c
     const auto broken = runs.size() - std::count_if(runs.begin(), runs.end(), std::mem_fn(&Run::simulated));
     std::string text = fmt::format("{} of {} runs pass",
                                    std::count_if(runs.begin(), runs.end(), std::mem_fn(&Run::passed)), runs.size());
-    if (const Value* interval = values.find("yield_interval")) {
-        text += fmt::format(": a yield of {:.4g}% ({:.4g}% to {:.4g}% at {:.4g}% confidence)",
-                            100 * values["yield"].number(), 100 * (*interval)["low"].number(),
-                            100 * (*interval)["high"].number(), 100 * (*interval)["confidence"].number());
+    if (const Value* interval = values.find("yield_interval"); interval != nullptr && !values["yield"].is_null()) {
+        const auto percent = [](const Value& yield) {
+            return fmt::format("{:.{}g}%", 100 * yield.number(), yield_digits(yield.number()));
+        };
+        text += fmt::format(": a yield of {} ({} to {} at {:.4g}% confidence)", percent(values["yield"]),
+                            percent((*interval)["low"]), percent((*interval)["high"]),
+                            100 * (*interval)["confidence"].number());
     }
     text += broken > 0 ? fmt::format("; {} did not simulate.", broken) : ".";
     return failed.empty() ? text : fmt::format("{} Failed: {}.", text, joined(failed));
@@ -275,11 +283,12 @@ Value cell_of(const Study& study, const std::string& name, const Value& value) {
         name.ends_with(".cpk") || (name.ends_with(".count") && std::count(name.begin(), name.end(), '.') > 1);
     const std::string own = unit_of(study, name);
     const std::string unit = unitless ? "" : own.empty() ? unit_of(study, name.substr(0, name.rfind('.'))) : own;
-    return name == "yield" || name == "yield_low" ? format_quantity(100 * value.number(), "%")
-                                                  : quantity_text(value.number(), unit, name.ends_with(".cpk") ? 3 : 5);
+    return name == "yield" || name == "yield_low"
+               ? format_quantity(100 * value.number(), "%", yield_digits(value.number()))
+               : quantity_text(value.number(), unit, name.ends_with(".cpk") ? 3 : 5);
 }
 
-StudyResult result_of(const Study& declared, std::vector<Run> runs) {
+StudyResult result_of(const Study& declared, std::vector<Run> runs, const Value& steered) {
     const Study study = with_measured_units(declared, runs);
     const bool many = runs.size() > 1;
     const std::vector<Figure> figures = figures_of(study, runs);
@@ -292,6 +301,9 @@ StudyResult result_of(const Study& declared, std::vector<Run> runs) {
     }
     result.values = Value::record({{"format", results_format}, {"passed", false}});
     set_yield(result.values, study, runs);
+    if (many && study.monte_carlo && study.monte_carlo->importance > 0) {
+        add_rare_failures(study, steered.is_null() ? Value::list() : steered, result);
+    }
     Value summary = Value::record();
     for (const Figure& figure : figures) {
         summary.set(figure.name, statistics_of(figure, figure.values));

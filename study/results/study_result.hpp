@@ -12,7 +12,8 @@ struct StudyResult {
 };
 
 /// `runs` are at least one, in order. What compares points or samples is left out unless they are all of the study's.
-StudyResult result_of(const Study& study, std::vector<Run> runs);
+/// `steered` is from `run_steered`, for a study with `importance`.
+StudyResult result_of(const Study& study, std::vector<Run> runs, const Value& steered = {});
 /// The same for a study's only run, or for one that is replayed, which the title then names.
 StudyResult result_of_one(const Study& study, Run run, bool replay);
 

@@ -17,6 +17,8 @@ void add_overview(const Findings& findings, Result& result);
 void add_points(const Findings& findings, Result& result);
 /// The distribution of each main figure, and what it comes from.
 void add_monte_carlo(const Findings& findings, Result& result);
+/// What `run_steered` found, whose estimate then is the yield. There are no points if it has not finished.
+void add_rare_failures(const Study& study, const Value& points, Result& result);
 
 /// A cell with its unit, for a column whose rows differ in theirs.
 Value cell_of(const Study& study, const std::string& name, const Value& value);

@@ -69,6 +69,9 @@ bool has_specs_of(const Study& study, const Trial& trial) {
 std::string disagreement_of(const Study& study, const Trials& trials) {
     for (const auto& [key, trial] : trials) {
         const std::size_t run = key.run + 1;
+        if (key.side > 0 && key.way == 0 && study.monte_carlo && study.monte_carlo->importance > 0) {
+            continue;
+        }
         if (key.run >= study.runs() || (key.way > 0 && (!study.search || key.side >= study.search->to.size()))) {
             return key.way > 0 ? fmt::format("run {} has another search", run) : fmt::format("there is a run {}", run);
         }

@@ -85,15 +85,20 @@ Search restored_search(const Value& stored) {
 }
 
 Value stored_monte_carlo(const MonteCarlo& plan) {
-    return Value::record({{"runs", plan.runs},
-                          {"vary", list_from(plan.vary, [](const Variation& each) { return each.param; })},
-                          {"confidence", plan.confidence}});
+    Value stored = Value::record({{"runs", plan.runs},
+                                  {"vary", list_from(plan.vary, [](const Variation& each) { return each.param; })},
+                                  {"confidence", plan.confidence}});
+    if (plan.importance > 0) {
+        stored.set("importance", plan.importance);
+    }
+    return stored;
 }
 
 MonteCarlo restored_monte_carlo(const Value& stored) {
     return {.runs = count_in(stored["runs"]),
             .vary = items_from(stored["vary"], [](const Value& name) { return Variation{name.text()}; }),
-            .confidence = stored["confidence"].number()};
+            .confidence = stored["confidence"].number(),
+            .importance = stored.find("importance") != nullptr ? count_in(stored["importance"]) : 0};
 }
 
 } // namespace

@@ -94,7 +94,7 @@ private:
         }
         std::vector<Run> runs = runs_of(study, std::move(trials_));
         const auto passes = std::ranges::count_if(runs, &Run::passed);
-        StudyResult done = result_of(study, std::move(runs));
+        StudyResult done = result_of(study, std::move(runs), json_in(store_ / importance_file));
         if (left > 0) {
             mark_unfinished(done, left,
                             fmt::format("The study is unfinished: {} of its {} runs are done, and {} of those pass.",

@@ -29,6 +29,10 @@ std::vector<Fault> example_faults() {
     const std::string no_phase_margin = "r1=1";
     return {
         {"cable_eye", "length=4", "eye.mask_hits"},
+        {"cable_link", "length=14", "data.errors", {"bits=1000"}},
+        {"cable_link_event", "length=14", "data.errors"},
+        {"link_ber", "boost=6", "eye.link_ber", {"bits=3000"}},
+        {"delay_line_tail", "mismatch=0.035", "yield_low", {"monte_carlo.runs=2", "monte_carlo.importance=1000"}},
 
         {"displayport_equalizer", "top=0", "equalized.height_v"},
         {"displayport_jitter_tolerance", "kp=1e-3", "search.mask", {"sweep.sj_freq=[1M]"}},
