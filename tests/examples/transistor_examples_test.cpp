@@ -97,7 +97,15 @@ TEST(SlowCalibratedPll, LocksAsTheTransistorsDo) {
             "{}: the transistors lock after {:.3f} us; the models' lock time is off by {:+.2f}%, and their static "
             "error by {:+.1f}%\n",
             start, truth["lock_time_s"].number() * 1e6, 100 * lock_time, 100 * static_error);
-        EXPECT_NEAR(lock_time, 0, 0.003) << start;
+        if (std::abs(lock_time) > 0.003) {
+            // The solver's step moves the transistors' own lock time by more than that.
+            const Value finer =
+                run_example("pll_transistor", {start, "tran.stop=4u", "tran.step=15p", "tran.max_step=15p"});
+            const auto [early, late] = std::minmax(
+                {truth["lock_time_s"].number(), finer["runs"][0]["measures"]["pll"]["lock_time_s"].number()});
+            EXPECT_GT(model["lock_time_s"].number(), 0.997 * early) << start;
+            EXPECT_LT(model["lock_time_s"].number(), 1.003 * late) << start;
+        }
         EXPECT_NEAR(static_error, 0, 0.03) << start;
         EXPECT_NEAR(model["control_v"].number(), truth["control_v"].number(), 2e-3) << start;
         EXPECT_EQ(model["cycle_slips"], truth["cycle_slips"]) << start;
