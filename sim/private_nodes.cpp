@@ -14,7 +14,10 @@ std::vector<std::string> listed_words(std::string_view line) {
     std::vector<std::string> words;
     for (std::size_t start = 0; (start = line.find_first_not_of(separators, start)) < line.size();) {
         const std::size_t end = line.find_first_of(separators, start);
-        words.push_back(lower_case(line.substr(start, end - start)));
+        // Such as %d, the type of a port.
+        if (line[start] != '%') {
+            words.push_back(lower_case(line.substr(start, end - start)));
+        }
         start = end;
     }
     return words;

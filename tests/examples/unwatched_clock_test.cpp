@@ -54,6 +54,26 @@ TEST(UnwatchedClock, EveryOtherReaderGetsAllEdges) {
     }
 }
 
+TEST(UnwatchedClock, NeitherPortTypesNorAHighStartChangeTheEdges) {
+    const ScratchFolder folder;
+    for (const char* ports : {"clk fb", "%d clk %d fb", "%d(clk) %d(fb)"}) {
+        folder.write("free.cir",
+                     fmt::format("Free\nVctrl ctrl 0 0\nAvco ctrl [clk] vco\n.model vco ls_vco(f0=1g first_rise=0.75)\n"
+                                 "Adivider {} divider\n.model divider ls_divider(n=5)\n.tran 1n 99n\n.end\n",
+                                 ports));
+        for (const bool watched : {false, true}) {
+            const auto study =
+                folder.write("free.yaml", fmt::format("netlist: free.cir\nmeasure: {{fb: {{kind: level, signal: fb}}, "
+                                                      "other: {{kind: level, signal: {}}}}}\n",
+                                                      watched ? "clk" : "ctrl"));
+            const Value measures = json_of(study_outcome(study))["runs"][0]["measures"];
+            // It rises at 0.751 ns, and is high for 3 ns of every 5.
+            EXPECT_NEAR(measures["fb"]["mean"].number(), 60.0 / 99, 1e-6) << ports;
+            EXPECT_TRUE(!watched || measures["other"]["changes"].number() == 198) << ports;
+        }
+    }
+}
+
 // Free-running, the divided period is the sum of n periods, and the edges between have their own.
 TEST(UnwatchedClock, TheNoiseIsThatOfEveryCycle) {
     const ScratchFolder folder;
