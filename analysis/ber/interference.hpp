@@ -7,7 +7,7 @@ namespace linkspice::analysis {
 /// The distribution of a sum of cursors with random signs, plus Gaussian noise, down to about 1e-40.
 ///
 /// The largest cursors are enumerated. The rest are convolved on a grid, each shared between two of its points so that
-/// it keeps its variance (the method of Casper, Haycock and Mooney, VLSI Circuits 2002, with that change).
+/// it keeps its variance.
 class Interference {
 public:
     Interference(std::vector<double> cursors, double noise);
