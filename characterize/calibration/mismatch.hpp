@@ -2,6 +2,8 @@
 
 #include "linkspice/characterize/calibration/fit.hpp"
 
+#include <cstdint>
+
 namespace linkspice::characterize {
 
 /// The seed of one of a block's Monte Carlo runs.

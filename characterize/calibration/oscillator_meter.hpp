@@ -2,6 +2,8 @@
 
 #include "linkspice/characterize/calibration/workbench.hpp"
 
+#include <cstdint>
+
 namespace linkspice::characterize {
 
 /// Starts an oscillator, finds its time scale, and measures it once it has settled.

@@ -3,6 +3,8 @@
 #include "linkspice/core/options.hpp"
 #include "linkspice/sim/netlist_parameters.hpp"
 
+#include <cstdint>
+
 namespace linkspice::characterize {
 
 struct BlockKind;

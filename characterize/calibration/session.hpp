@@ -4,6 +4,7 @@
 #include "linkspice/sim/netlist.hpp"
 #include "linkspice/sim/workers.hpp"
 
+#include <cstdint>
 #include <deque>
 #include <memory>
 

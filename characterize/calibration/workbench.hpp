@@ -7,6 +7,8 @@
 #include "linkspice/core/edges.hpp"
 #include "linkspice/core/recording.hpp"
 
+#include <cstdint>
+
 namespace linkspice::characterize {
 
 struct Fit;

@@ -5,6 +5,7 @@
 #include <boost/property_tree/detail/rapidxml.hpp>
 #include <fmt/core.h>
 
+#include <cstdint>
 #include <cstdlib>
 #include <map>
 #include <set>
