@@ -108,7 +108,16 @@ Sweep Circuit::sweep(const std::string& analysis) {
     if (!std::exchange(has_swept_, true)) {
         library_.command("set num_threads=1");
         library_.command("unset sqrnoise");
-        library_.command("save none");
+        for (const std::string& command : simulation_.netlist.after_loading) {
+            library_.command(command);
+        }
+        // Most nodes inside a device are sent only if they are saved by name.
+        for (const Probe& probe : simulation_.probes) {
+            library_.command("save " + probe.signal);
+        }
+        if (simulation_.probes.empty()) {
+            library_.command("save none");
+        }
     }
     library_.stream.watcher = &watcher;
     library_.command(analysis);

@@ -192,6 +192,12 @@ HeldCircuit::SmallSignal HeldCircuit::small_signal(const std::string& signal) {
     return found;
 }
 
+sim::Sweep HeldCircuit::slow_response() {
+    // The golden angle from tap to tap gives no two the same phase.
+    constexpr double turns = 1000.382;
+    return circuit_.sweep(fmt::format("ac lin 1 {0} {0}", turns * sweep_span * frequency_));
+}
+
 void HeldCircuit::ignore(std::size_t unknown) {
     for (std::size_t probe = 0; unknowns.all[unknown].inductor == nullptr && probe < most_probes; ++probe) {
         circuit_.alter(fmt::format("@flinkspice_{}_{}[gain]", probe, unknown), 0);

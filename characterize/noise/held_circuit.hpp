@@ -26,6 +26,8 @@ public:
         std::vector<double> output;                ///< How `signal` follows each unknown.
     };
     SmallSignal small_signal(const std::string& signal);
+    /// To a drive on each unknown, each of another phase, so slow that capacitances hardly count.
+    sim::Sweep slow_response();
 
     /// A probe sums the currents that the holding sources take, each with a weight.
     static constexpr std::size_t most_probes = 7;

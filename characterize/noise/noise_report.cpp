@@ -1,6 +1,7 @@
 #include "linkspice/characterize/noise/noise_report.hpp"
 
 #include "linkspice/analysis/loop/loop.hpp"
+#include "linkspice/characterize/noise/inner_resistances.hpp"
 #include "linkspice/core/error.hpp"
 #include "linkspice/core/quantity.hpp"
 #include "linkspice/core/text.hpp"
@@ -248,7 +249,7 @@ std::vector<std::string> chosen_nodes(const NoiseFindings& found, const Options&
     std::vector<std::pair<double, std::string>> sizes;
     for (std::size_t k = 0; options.texts("nodes").empty() && k < found.unknowns.all.size(); ++k) {
         const auto [least, most] = std::ranges::minmax(found.noise.sensitivity[k]);
-        if (found.unknowns.all[k].inductor == nullptr) {
+        if (found.unknowns.all[k].inductor == nullptr && !is_for_inner_node(found.unknowns.all[k].vector)) {
             sizes.emplace_back(std::max(most, -least), found.unknowns.all[k].vector);
         }
     }

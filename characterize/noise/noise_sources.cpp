@@ -1,5 +1,6 @@
 #include "linkspice/characterize/noise/noise_sources.hpp"
 
+#include "linkspice/characterize/noise/inner_resistances.hpp"
 #include "linkspice/core/text.hpp"
 #include "linkspice/sim/netlist_syntax.hpp"
 
@@ -102,6 +103,23 @@ void NoiseSources::take_note(const Injection& injection) {
     untraced = injection.currents.empty() ? source.part->path() : untraced;
 }
 
+/// The noise of a resistance that was brought out of its device is that of the resistor outside.
+void NoiseSources::add_source(const sim::Part& part, const std::string& name, std::size_t vector) {
+    const std::vector<InnerResistance>& brought_out = circuit_.course.brought_out;
+    const auto is_replaced = [&](const InnerResistance& inner) {
+        return inner.device == part.name && name == inner.source;
+    };
+    const auto inner = std::ranges::find(brought_out, part.name, &InnerResistance::resistor);
+    if (inner != brought_out.end() && name != "1overf") {
+        sources.push_back({&part, inner->source, sim::Part{inner->device}.path()});
+    } else if (!is_for_inner_node(part.name) && std::ranges::none_of(brought_out, is_replaced)) {
+        sources.push_back({&part, name, part.path()});
+    } else {
+        return;
+    }
+    vectors_.push_back(vector);
+}
+
 void NoiseSources::name_sources(const sim::Sweep& sweep) {
     std::map<std::string, const sim::Part*> parts;
     for (const sim::Part& part : circuit_.course.parts) {
@@ -117,14 +135,12 @@ void NoiseSources::name_sources(const sim::Sweep& sweep) {
         if (end == name.size() && end > 0) {
             totals[parts.at(name)] = i;
         } else if (end > 0 && end != std::string::npos) {
-            sources.push_back({parts.at(name.substr(0, end)), name.substr(end + 1)});
-            vectors_.push_back(i);
+            add_source(*parts.at(name.substr(0, end)), name.substr(end + 1), i);
         }
     }
     for (const auto& [part, vector] : totals) {
         if (std::ranges::count(sources, part, &Source::part) == 0) {
-            sources.push_back({part, "total"});
-            vectors_.push_back(vector);
+            add_source(*part, "total", vector);
         }
     }
     for (const Source& source : sources) {
@@ -182,17 +198,21 @@ std::vector<NoiseSources::Injection> NoiseSources::read(double time) const {
         // counts as a further source, with its size at the frequency of the edges.
         std::vector<double> sizes(probes_);
         std::vector<double> rising(probes_);
+        double bend = 0;
         for (std::size_t probe = 0; probe < probes_; ++probe) {
             const double power = std::pow(low(probe, vector), 2);
             const double hertz = low(probe, frequency);
-            const double rise = std::max(std::pow(high(probe, vector), 2) - power, 0.0) /
-                                (std::pow(high(probe, frequency), 2) - hertz * hertz);
+            const double change =
+                (std::pow(high(probe, vector), 2) - power) / (std::pow(high(probe, frequency), 2) - hertz * hertz);
+            const double rise = std::max(change, 0.0);
+            bend = std::max(bend, std::sqrt(std::abs(change)) * frequency_);
             rising[probe] = std::sqrt(rise) * frequency_;
             sizes[probe] = std::sqrt(std::max(power - rise * hertz * hertz, 0.0) * std::pow(hertz, exponent));
         }
         const analysis::SignlessSolver& solver = reaches_.at(sources[s].part).solver.value();
         if (const analysis::SignlessSolver::Solution main = solver.solve(sizes); main.misfit < 1e-3) {
-            Injection& injection = injections.emplace_back(Injection{s, exponent, main.vector});
+            Injection& injection = injections.emplace_back(
+                Injection{s, exponent, main.vector, exponent > 0 ? 0 : std::min(bend / std::ranges::max(sizes), 1.0)});
             const double sign = exponent > 0 ? direction(*sources[s].part, injection, time) : 1;
             std::ranges::for_each(injection.currents, [&](double& current) { current *= sign; });
         } else if (low(clearest, vector) > 1e-2 * loudest && low(clearest, vector) > 0.9 * high(clearest, vector)) {
@@ -200,7 +220,7 @@ std::vector<NoiseSources::Injection> NoiseSources::read(double time) const {
         }
         if (std::ranges::max(rising) > 1e-3 * std::ranges::max(sizes)) {
             if (const analysis::SignlessSolver::Solution coupled = solver.solve(rising); coupled.misfit < 0.02) {
-                injections.push_back({s, 0, coupled.vector});
+                injections.push_back({s, 0, coupled.vector, 1});
             }
         }
     }

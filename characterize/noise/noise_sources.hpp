@@ -14,11 +14,14 @@ public:
         std::size_t source;
         double exponent; ///< Its density goes as 1 / f to this. It is 0 for white noise.
         std::vector<double> currents;
+        double lag =
+            0; ///< Of white noise behind nodes inside its device, in radians of the circuit's cycle; at most 1.
     };
 
     struct Source {
         const sim::Part* part = nullptr;
-        std::string name; ///< As the model calls it: "id", "1overf".
+        std::string name;   ///< As the model calls it: "id", "1overf".
+        std::string device; ///< The path of the user's device that it belongs to.
         double exponent = 0;
         bool was_heard = false;
         std::vector<std::size_t> unknowns; ///< That take its currents.
@@ -50,6 +53,7 @@ private:
     };
 
     void name_sources(const sim::Sweep& sweep);
+    void add_source(const sim::Part& part, const std::string& name, std::size_t vector);
     [[nodiscard]] double direction(const sim::Part& part, const Injection& injection, double time) const;
 
     HeldCircuit& circuit_;

@@ -78,7 +78,9 @@ double crossing_near(const Waveforms& waveforms, const std::string& signal, doub
 std::string why_no_orbit(const Oscillation& found, const BenchSources& sources, const std::string& signal) {
     if (found.state == Oscillation::State::silent) {
         return fmt::format(
-            "{} does not oscillate; a circuit that rests in balance needs an .ic or a short pulse to start", signal);
+            "{} does not oscillate within {}; a circuit that rests in balance needs an .ic or a short pulse to start, "
+            "and a slower one a .tran line with its time scale",
+            signal, format_quantity(found.time, "s", 2));
     }
     if (!found.settled()) {
         return fmt::format("{} has not settled after {}: its period or a swing keeps changing", signal,

@@ -6,12 +6,22 @@
 
 namespace linkspice::characterize {
 
+/// A series resistance inside a device, at one of its terminals.
+struct InnerResistance {
+    std::string device; ///< Its part's name.
+    std::size_t terminal = 0;
+    std::string source;   ///< The name that its noise has in the device's model: "rb".
+    std::string resistor; ///< The part that stands for it outside the device.
+    double ohms = 0;
+};
+
 /// A circuit as ngspice has built it, and a stretch of its transient.
 struct CircuitCourse {
     std::vector<sim::Part> parts;
     Waveforms waveforms;
     std::vector<std::string> warnings;
     bool has_event_nodes = false;
+    std::vector<InnerResistance> brought_out; ///< See inner_resistances.hpp.
 };
 
 Value stored_course(const std::vector<sim::Part>& parts, const Value& waveforms, sim::Circuit& circuit);

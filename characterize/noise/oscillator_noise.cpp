@@ -20,6 +20,7 @@ struct SourceSums {
     std::vector<double> variance;                ///< Of the period, from white noise modulated at each offset.
     std::vector<std::complex<double>> delay;     ///< For flicker noise of 1 A/√Hz there.
     std::vector<std::complex<double>> harmonics; ///< Of what makes up that delay.
+    double lagging = 0;                          ///< The variance of the random walk, weighed by the square of its lag.
 };
 
 /// What a divider behind the signal drives does not repeat in each cycle, and acts back too little to matter.
@@ -30,6 +31,25 @@ bool does_not_repeat(const Orbit& orbit, const std::string& vector) {
     const double change =
         std::abs(waveforms.value(vector, end) - waveforms.value(vector, end - orbit.oscillation.period));
     return vector.find('#') == std::string::npos && change > 0.02 && change > 0.2 * (most - least);
+}
+
+/// Whether a node of the signal has no capacitance, so that nothing limits the band of the white noise on it.
+bool is_unfiltered(const analysis::LinearStretch& cycle) {
+    const analysis::Linearisation& edge = cycle.instants.back();
+    std::vector<double> conductances(cycle.output.size());
+    std::vector<double> capacitances(cycle.output.size());
+    for (const analysis::Coupling& coupling : edge.couplings) {
+        conductances[coupling.column] += std::abs(coupling.conductance);
+        capacitances[coupling.column] += std::abs(coupling.capacitance);
+    }
+    constexpr double rounding = 1e-7;
+    const double length = edge.time - cycle.instants.front().time;
+    for (std::size_t k = 0; k < cycle.output.size(); ++k) {
+        if (cycle.output[k] != 0 && capacitances[k] < rounding * length * conductances[k]) {
+            return true;
+        }
+    }
+    return false;
 }
 
 /// A shift in time is a solution too, and delays the edge by just itself: p' C dx/dt = -1 at every instant.
@@ -103,6 +123,7 @@ void add_injection(SourceSums& sums, const NoiseSources::Source& source, const N
         if (!flickers) {
             // A one-sided density S, integrated for a time t, has the variance S t / 2.
             sums.variance[k] += std::norm(delay) * weight / 2;
+            sums.lagging += k == walk ? std::norm(delay * injection.lag) * weight / 2 : 0;
             continue;
         }
         sums.delay[k] += delay * turns[k] * weight;
@@ -110,6 +131,25 @@ void add_injection(SourceSums& sums, const NoiseSources::Source& source, const N
             sums.harmonics[harmonic] += delay * std::polar(weight, phase * static_cast<double>(harmonic + 1));
         }
     }
+}
+
+/// A device's noise is taken to reach its terminals at once. Empty if that is nearly so.
+std::string warning_of_lag(const NoiseSources& sources, const std::vector<SourceSums>& sums, std::size_t walk) {
+    // In a Colpitts oscillator that moves the level by 0.3 dB.
+    constexpr double notable_lag = 0.03;
+    double variance = 0;
+    double lagging = 0;
+    for (const SourceSums& own : sums) {
+        variance += own.variance.empty() ? 0 : own.variance[walk];
+        lagging += own.lagging;
+    }
+    if (!(lagging > notable_lag * notable_lag * variance)) {
+        return "";
+    }
+    const auto worst = std::ranges::max_element(sums, {}, &SourceSums::lagging) - sums.begin();
+    return fmt::format("the nodes inside {} are taken as fast, but they delay the noise by {:.0f}° of a cycle, so the "
+                       "levels may be off by a decibel or more",
+                       sources.sources[worst].device, 360 / radians_in_a_turn * std::sqrt(lagging / variance));
 }
 
 /// The edges sum the periods, and L is half of the one-sided density of their phase.
@@ -120,7 +160,7 @@ SourceNoise noise_of(const NoiseSources::Source& source, const SourceSums& sums,
         folded += std::norm(sums.harmonics[harmonic]) / period *
                   std::pow(static_cast<double>(harmonic + 1) / period, -source.exponent);
     }
-    SourceNoise noise{source.part->path(), source.name};
+    SourceNoise noise{source.device, source.name};
     for (std::size_t k = 0; k < offsets.size(); ++k) {
         const double to_phase =
             std::pow(radians_in_a_turn / period / (2 * std::sin(std::numbers::pi * offsets[k] * period)), 2);
@@ -194,6 +234,8 @@ OscillatorNoise analyse_orbit(StretchProbe& probe, const Orbit& orbit, std::span
     std::vector<SourceSums> sums(sources.sources.size());
     const auto walk = static_cast<std::size_t>(
         std::ranges::lower_bound(offsets, 0.999999 * walk_offset_share / period) - offsets.begin());
+    // That noise all falls into the last step, and would grow without end as it is parted.
+    const bool unfiltered = is_unfiltered(cycle);
     adjoint.visit(offsets, [&](std::size_t instant, Delays delays) {
         const analysis::Linearisation& at = cycle.instants[instant];
         std::vector<std::complex<double>> turns;
@@ -202,8 +244,9 @@ OscillatorNoise analyse_orbit(StretchProbe& probe, const Orbit& orbit, std::span
             turns.push_back(std::polar(1.0, radians_in_a_turn * offset * noise.times[instant]));
         }
         for (const NoiseSources::Injection& injection : probe.injections(at.time)) {
+            const bool is_left_out = unfiltered && injection.exponent == 0 && instant + 2 >= cycle.instants.size();
             add_injection(sums[injection.source], sources.sources[injection.source], injection, delays, turns, walk,
-                          at.weight, radians_in_a_turn * noise.times[instant] / period);
+                          is_left_out ? 0 : at.weight, radians_in_a_turn * noise.times[instant] / period);
         }
     });
     for (std::size_t s = 0; s < sums.size(); ++s) {
@@ -212,6 +255,13 @@ OscillatorNoise analyse_orbit(StretchProbe& probe, const Orbit& orbit, std::span
         }
     }
     noise.warnings = sources.warnings();
+    if (std::string warning = warning_of_lag(sources, sums, walk); !warning.empty()) {
+        noise.warnings.push_back(std::move(warning));
+    }
+    if (unfiltered) {
+        noise.warnings.emplace_back("the signal's node has no capacitance, so the floor lacks the white noise that "
+                                    "resistors put right on it; give it its load");
+    }
     if (!sources.untraced.empty()) {
         noise.refusal = fmt::format("the noise of {} reaches the circuit through a source that senses its current, "
                                     "which cannot be followed; sense a voltage there",

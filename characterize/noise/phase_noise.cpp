@@ -1,5 +1,6 @@
 #include "linkspice/characterize/noise/phase_noise.hpp"
 
+#include "linkspice/characterize/noise/inner_resistances.hpp"
 #include "linkspice/characterize/noise/noise_report.hpp"
 #include "linkspice/core/error.hpp"
 #include "linkspice/core/quantity.hpp"
@@ -14,7 +15,6 @@
 namespace linkspice::characterize {
 namespace {
 
-constexpr std::size_t most_unknowns = 1000;
 constexpr std::size_t most_steps = 20'000;
 /// A result holds if parting the steps moves no listed level further, and its sensitivities deviate no more.
 constexpr double holding_db = 0.15;
@@ -45,7 +45,7 @@ std::string supply_of(const Orbit& orbit, const Options& options) {
     double most = 0;
     std::vector<std::string> known;
     for (const auto& [name, power] : source_powers(orbit)) {
-        if (name.starts_with('v')) {
+        if (name.starts_with('v') && !is_for_inner_node(name)) {
             known.push_back(sim::Part{name}.path());
             const bool chosen = options.given("supply") ? known.back() == lower_case(options.text("supply"))
                                                         : power > std::max(most, 1e-15);
@@ -134,10 +134,11 @@ Attempt attempt_on(const Analysis& asked, const Orbit& orbit, double fineness) {
     if (noise.sources.empty()) {
         return {refused_noise_result(
             options,
-            fmt::format("the analysis fails its own check{}; the oscillator may be locked to something, or depend on "
-                        "what has no small-signal form: an ideal switch, a delay line, `time`, an event node or a "
-                        "behavioural inductor",
-                        std::isfinite(noise.deviation) ? fmt::format(" by {:.0f}%", 100 * noise.deviation) : ""))};
+            fmt::format(
+                "the analysis fails its own check{}; the oscillator may be locked to something, have a device with "
+                "a slow node inside, or depend on what has no small-signal form: an ideal switch, a delay "
+                "line, `time`, an event node or a behavioural inductor",
+                noise.deviation < 10 ? fmt::format(" by {:.0f}%", 100 * noise.deviation) : ""))};
     }
     change = std::max(change, listed_doubt_in_db(noise, offsets, frequency));
     Attempt attempt{noise_result({orbit, unknowns, offsets, noise, supply, change}, options, asked.detail), holds(),
@@ -200,6 +201,7 @@ Result phase_noise(const sim::Simulation& simulation, const Options& options, me
     ensure_transient(own.netlist);
     OrbitRequest request{options.text("signal"), 300};
     std::optional<Result> rougher;
+    std::optional<std::vector<InnerResistance>> brought_out;
     for (int longer_runs = 0;;) {
         Orbit orbit;
         try {
@@ -215,6 +217,14 @@ Result phase_noise(const sim::Simulation& simulation, const Options& options, me
             return refused_noise_result(options, orbit.refusal);
         }
         request.period = orbit.oscillation.period;
+        if (!brought_out) {
+            brought_out = find_inner_resistances(own, orbit);
+            if (!brought_out->empty()) {
+                own = with_inner_nodes(std::move(own), *brought_out);
+                continue;
+            }
+        }
+        orbit.course.brought_out = *brought_out;
         Attempt attempt = attempt_in_job({own, options, detail, jobs}, orbit, request.precise ? 2 : 1);
         const double shift = std::abs(attempt.shift_to_come);
         if (shift > settled_shift && longer_runs++ < 3) {

@@ -128,7 +128,7 @@ void StretchProbe::read_noise(const analysis::LinearStretch& stretch, const std:
     const auto read = [&](double time) {
         std::vector<double> numbers;
         for (const NoiseSources::Injection& injection : sources_->read(time)) {
-            numbers.insert(numbers.end(), {static_cast<double>(injection.source), injection.exponent,
+            numbers.insert(numbers.end(), {static_cast<double>(injection.source), injection.exponent, injection.lag,
                                            static_cast<double>(injection.currents.size())});
             numbers.insert(numbers.end(), injection.currents.begin(), injection.currents.end());
         }
@@ -137,10 +137,10 @@ void StretchProbe::read_noise(const analysis::LinearStretch& stretch, const std:
     for_each_time(times_not_in(injections_, stretch), read, [&](double time, std::span<const double> numbers) {
         std::vector<NoiseSources::Injection>& kept = injections_[time];
         while (!numbers.empty()) {
-            const std::span<const double> currents = numbers.subspan(3, static_cast<std::size_t>(numbers[2]));
+            const std::span<const double> currents = numbers.subspan(4, static_cast<std::size_t>(numbers[3]));
             sources_->take_note(kept.emplace_back(NoiseSources::Injection{
-                static_cast<std::size_t>(numbers[0]), numbers[1], {currents.begin(), currents.end()}}));
-            numbers = numbers.subspan(3 + currents.size());
+                static_cast<std::size_t>(numbers[0]), numbers[1], {currents.begin(), currents.end()}, numbers[2]}));
+            numbers = numbers.subspan(4 + currents.size());
         }
     });
 }

@@ -4,6 +4,9 @@
 
 namespace linkspice::characterize {
 
+/// That can be analysed.
+constexpr std::size_t most_unknowns = 1000;
+
 /// What describes a circuit's state: the voltage of each node that no source ties to another, and each inductor's
 /// current.
 struct Unknowns {

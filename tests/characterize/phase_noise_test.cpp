@@ -136,6 +136,13 @@ TEST_F(PhaseNoise, TheSameTankInOtherFormsHasTheSameNoise) {
                 tank_level(1e6), 0.1);
 }
 
+TEST_F(PhaseNoise, ASignalWithoutCapacitanceHasTheNoiseOfItsTank) {
+    signal = "tap";
+    const Value result = noise_of(tank("r1 out tap 500\nr2 tap 0 500"));
+    EXPECT_NEAR(level(result), tank_level(1e6), 0.1);
+    EXPECT_THAT(to_json(result["warnings"]), HasSubstr("has no capacitance"));
+}
+
 TEST_F(PhaseNoise, ASilentResistorIsNamed) {
     for (const std::string silent : {"r2 out 0 2k noisy=0", "r2 out 0 r='2k+1u*v(out)'"}) {
         const Value result = noise_of(tank("r1 out 0 2k\n" + silent));
@@ -307,6 +314,46 @@ TEST_F(PhaseNoise, ADividerBehindTheCoreChangesNothingButTheCarrier) {
     EXPECT_NEAR(figure(core, "frequency_hz") / figure(divided, "frequency_hz"), 2, 2e-3);
     EXPECT_NEAR(level(core) - level(divided), 6.02, 0.15);
     EXPECT_THAT(to_json(core["warnings"]), Not(HasSubstr("flicker")));
+}
+
+/// Its transistor conducts in short pulses, during which its base takes a fifth of a period to follow.
+std::string colpitts(const std::string& model, const std::string& transistor) {
+    return ".model fast npn(bf=100 tf=0.3n cje=2p cjc=1p " + model + ")\n.subckt device c b e\n" + transistor +
+           "\n.ends\nx1 out 0 tap device m=2\nvcc vcc 0 6\nrload vcc out 800\nl1 vcc out 4u\nc1 out tap 470p\n"
+           "c2 vcc tap 4.7n\nitail tap 0 pwl(0 0 1n 2m)\n.tran 2n 100u";
+}
+
+TEST_F(PhaseNoise, ABaseResistanceInsideTheModelCountsAsOneOutside) {
+    const std::vector<std::string> offset{"--offsets", "10k"};
+    const Value outside = noise_of(colpitts("", "rb b inner 240\nre e own 1\nq1 c inner own fast"), offset);
+    ASSERT_EQ(outside["sources"][0]["name"].text(), "x1.rb");
+    for (const std::vector<std::string>& release : {std::vector<std::string>(), other_release_environment()}) {
+        const Value inside = json_of(succeeded(run(colpitts("rb=240 re=1", "q1 c b e fast"), offset, release)));
+        EXPECT_NEAR(level(inside), level(outside), 0.1);
+        EXPECT_EQ(inside["sources"][0]["name"].text(), "x1.q1");
+        EXPECT_EQ(inside["sources"][0]["source"].text(), "rb");
+        EXPECT_NEAR(figure(inside["sources"][0], "share"), figure(outside["sources"][0], "share"), 0.01);
+        EXPECT_THAT(to_json(inside), testing::AllOf(Not(HasSubstr("linkspice_")), Not(HasSubstr("taken as fast"))));
+    }
+    // One that moves with the bias cannot be brought out.
+    const sim::Outcome moving = run(colpitts("rb=300 rbm=20 irb=100u", "q1 c b e fast"), offset);
+    EXPECT_THAT(moving.output, HasSubstr("the nodes inside x1.q1 are taken as fast"));
+}
+
+TEST_F(PhaseNoise, AGateResistanceInsideTheModelCountsAsOneOutside) {
+    // BSIM4 has rshg W / (3 L) on a gate with one contact.
+    const auto ring = [](const std::string& model, const std::string& gates) {
+        return fmt::format(
+            ".model n nmos level=54 version=4.8 {0}\n.model p pmos level=54 version=4.8 {0}\n"
+            ".subckt stage a y vdd\nmn y {1} 0 0 n w=6u l=0.2u\nmp y {2} vdd vdd p w=6u l=0.2u\n{3}.ends\n"
+            "vdd vdd 0 1.2\nx1 out b vdd stage\nx2 b c vdd stage\nx3 c out vdd stage\n.ic v(out)=0",
+            model, gates.empty() ? "a" : "gn", gates.empty() ? "a" : "gp", gates);
+    };
+    const Value outside = noise_of(ring("", "rn a gn 500\nrp a gp 500\n"));
+    const Value inside = noise_of(ring("rgatemod=1 rshg=50", ""));
+    EXPECT_NEAR(figure(inside, "frequency_hz") / figure(outside, "frequency_hz"), 1, 1e-3);
+    EXPECT_NEAR(level(inside, 0, "white_dbc_hz"), level(outside, 0, "white_dbc_hz"), 0.1);
+    EXPECT_NEAR(level(inside, 0, "flicker_dbc_hz"), level(outside, 0, "flicker_dbc_hz"), 0.1);
 }
 
 TEST_F(PhaseNoise, WhatIsNoFreeSettledOscillatorIsRefused) {
