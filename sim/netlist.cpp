@@ -81,9 +81,9 @@ public:
 
     [[nodiscard]] std::string text() const { return files_.text_of(path_); }
 
-    Netlist read(std::string_view text, const LibrarySections& choices) {
+    Netlist read(std::string_view text, const LibrarySections& choices, const std::vector<Card>& ahead = {}) {
         std::vector<std::string> warnings;
-        File& main = start(path_, text, warnings);
+        File& main = start(path_, text, warnings, ahead);
         main_ = &main;
         if (!choices.empty()) {
             Content skimmed{.skims = true};
@@ -112,7 +112,8 @@ public:
 private:
     /// ngspice acts on an include in the first line, and takes anything else there as the title. Schematic editors that
     /// write no title start with a statement, which is kept if the netlist could not run without it.
-    File& start(const fs::path& path, std::string_view text, std::vector<std::string>& warnings) {
+    File& start(const fs::path& path, std::string_view text, std::vector<std::string>& warnings,
+                const std::vector<Card>& ahead = {}) {
         static const std::set<std::string> needed{".param", ".model", ".subckt", ".func", ".control", ".tran", ".if"};
         const std::string first = lower_case(first_line_of(text));
         const std::string keyword = Card{first}.keyword();
@@ -128,6 +129,7 @@ private:
                                            "line as the title; put a title line above it",
                                            name));
         }
+        cards.insert(cards.begin(), ahead.begin(), ahead.end());
         return files_.start(path, std::move(cards), rules);
     }
 
@@ -309,6 +311,12 @@ Netlist read_netlist(const fs::path& file, const LibrarySections& sections, cons
                      const std::optional<std::string>& behavior) {
     NetlistReader reader(file, decode, behavior);
     return reader.read(reader.text(), sections);
+}
+
+Netlist read_netlist_after(const std::vector<Card>& ahead, const fs::path& file, const LibrarySections& sections,
+                           const TextDecoder& decode) {
+    NetlistReader reader(file, decode, {});
+    return reader.read(reader.text(), sections, ahead);
 }
 
 } // namespace linkspice::sim

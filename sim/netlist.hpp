@@ -77,6 +77,9 @@ constexpr std::size_t most_netlist_nesting = 40;
 /// `.spiceinit`. Throws InputError.
 Netlist read_netlist(const std::filesystem::path& file, const LibrarySections& sections = {},
                      const TextDecoder& decode = {}, const std::optional<std::string>& behavior = {});
+/// The same with the statements `ahead` right below its title.
+Netlist read_netlist_after(const std::vector<Card>& ahead, const std::filesystem::path& file,
+                           const LibrarySections& sections, const TextDecoder& decode);
 /// The same for text that stands in for the content of `file`. Its first line is the title.
 Netlist parse_netlist(std::string_view text, const std::filesystem::path& file, const LibrarySections& sections = {});
 

@@ -135,6 +135,7 @@ private:
             bench.driver_fit = driver != nullptr ? &driver->fit : nullptr;
             return block.kind->fit(bench);
         });
+        report_wiring(entry.fit, block);
         if (entry.fit.failure.empty()) {
             report_supply(entry.fit, block, corner_.supply);
         }
@@ -199,6 +200,7 @@ Calibration calibrate(const Plan& plan, const Running& running, bool transistor_
     Result& result = calibration.result;
     result.title = "Calibration of " + plan.file.filename().string();
     result.show_values = false;
+    result.warnings = plan.remarks;
     Value corners = Value::list();
     std::vector<std::string> failed;
     std::vector<ClosedLoop> loops;

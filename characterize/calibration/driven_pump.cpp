@@ -2,7 +2,6 @@
 // bench's single pulses do, and the difference between up and down is what sets a loop's static phase error.
 #include "linkspice/characterize/calibration/pump_bench.hpp"
 #include "linkspice/core/quantity.hpp"
-#include "linkspice/core/text.hpp"
 
 #include <fmt/core.h>
 
@@ -15,8 +14,9 @@ namespace {
 /// The charge of a reference cycle against the phase error, which is feedback minus reference.
 class PairMeter {
 public:
-    PairMeter(const Workbench& bench, double at, double period, bool crossed)
-        : bench_(bench), at_(at), period_(period), crossed_(crossed) {
+    /// `swapped` is how the transistors are placed, and `crossed` what they then do: a late feedback turns dn on.
+    PairMeter(const Workbench& bench, double at, double period, bool swapped, bool crossed)
+        : bench_(bench), at_(at), period_(period), swapped_(swapped), crossed_(crossed) {
         const ModelCard& detector = bench.driver_fit->model.value();
         const double delay = detector.numbers("delay").at(0);
         const std::vector<double> fall = detector.numbers("fall_delay");
@@ -54,12 +54,13 @@ public:
         return false;
     }
 
+    [[nodiscard]] bool swapped() const { return swapped_; }
     [[nodiscard]] bool crossed() const { return crossed_; }
 
 private:
     [[nodiscard]] std::string pair() const {
         // The static error is a small difference of large charges.
-        return ".options trtol=0.1\n" + placed_detector(*bench_.driver, bench_.block(), crossed()) +
+        return ".options trtol=0.1\n" + placed_detector(*bench_.driver, bench_.block(), swapped_) +
                held_pump(bench_, {{0, at_}, {1, at_}});
     }
 
@@ -97,6 +98,7 @@ private:
     const Workbench& bench_;
     double at_;
     double period_;
+    bool swapped_;
     bool crossed_;
     int cycles_ = 4;
 };
@@ -149,22 +151,21 @@ void set_charge_tables(ModelCard& model, const Characteristic& charges, const Pa
     model.set("table_width", widths).set("table_charge_up", up).set("table_charge_dn", dn);
 }
 
-/// A lock detector on up and dn can halve the static error.
-void warn_of_other_loads(Fit& fit, const Block& detector, const Block& pump) {
-    std::vector<std::string> others;
-    for (const Neighbour& neighbour : detector.subject.neighbours) {
-        const auto holds = [&](const Subject& subject) {
-            return std::ranges::count(neighbour.subcircuits, subject.subcircuit) > 0;
-        };
-        if (!holds(pump.subject) && std::ranges::none_of(detector.loads, holds)) {
-            others.push_back(neighbour.name);
-        }
+/// Crosses the pair as it is told to, as the design does, or as a loop needs: a late feedback must make the VCO faster.
+PairMeter crossed_pair(const Workbench& bench, double at, double period, const PumpCurrents& currents) {
+    const std::optional<bool> falling = bench.block().falling_gain;
+    const bool wanted =
+        falling && !bench.options().given("crossed") ? *falling != (currents.up < 0) : bench.options().flag("crossed");
+    const std::optional<DetectorLink>& link = bench.block().link;
+    if (!link) {
+        return {bench, at, period, wanted, wanted};
     }
-    if (!others.empty()) {
-        fit.result.warn({"offset_s"}, fmt::format("in the netlist the detector also drives {}, which moves the static "
-                                                  "error; name it among the `loads` of {}",
-                                                  joined(others), detector.name));
-    }
+    const bool swapped = link->swapped.value_or(false);
+    const std::vector<double> charges =
+        PairMeter(bench, at, period, swapped, false).transistors({0.2 * period, -0.2 * period});
+    const bool crossed = (charges[0] - charges[1]) * currents.up < 0;
+    return falling && !link->swapped ? PairMeter(bench, at, period, crossed != wanted, wanted)
+                                     : PairMeter(bench, at, period, swapped, crossed);
 }
 
 void report_offset(Fit& fit, const PairMeter& meter, const std::pair<double, double>& zero, double current) {
@@ -193,7 +194,7 @@ void report_offset(Fit& fit, const PairMeter& meter, const std::pair<double, dou
 } // namespace
 
 void fit_driven_pulses(Fit& fit, const Workbench& bench, double at, const PumpCurrents& currents) {
-    const double unit = PairMeter(bench, at, 0, false).unit;
+    const double unit = PairMeter(bench, at, 0, false, false).unit;
     const double period =
         bench.options().given("fref") ? 1 / bench.options().number("fref") : std::max(40e-9, 20 * unit);
     if (period < 4 * unit) {
@@ -201,17 +202,21 @@ void fit_driven_pulses(Fit& fit, const Workbench& bench, double at, const PumpCu
                                   format_quantity(1 / period, "Hz"), format_quantity(unit, "s"));
         return;
     }
-    // In a loop, a late feedback must make the VCO faster.
-    const std::optional<bool> falling = bench.block().falling_gain;
-    const bool crossed =
-        falling && !bench.options().given("crossed") ? *falling != (currents.up < 0) : bench.options().flag("crossed");
-    fit.result.set("crossed", crossed);
-    PairMeter meter(bench, at, period, crossed);
-    warn_of_other_loads(fit, *bench.driver, bench.block());
+    PairMeter meter = crossed_pair(bench, at, period, currents);
+    fit.result.set("crossed", meter.crossed());
+    fit.detector_is_swapped = meter.swapped();
     const double current = (std::abs(currents.up) + std::abs(currents.dn)) / 2;
     const double floor = current * unit / 2;
     if (!meter.find_cycles(bench.tolerance() * floor / 10)) {
         fit.result.warnings.emplace_back("the charge of a cycle still changes after 64 cycles");
+    }
+    if (const double steady = meter.transistors({0})[0] / period - currents.idle;
+        bench.block().link && std::abs(steady) > current / 2) {
+        fit.failure =
+            fmt::format("gives {} without any phase error, as the netlist wires it to {}; is one of its inputs "
+                        "on an output of the wrong polarity?",
+                        format_quantity(steady, "A"), bench.driver->name);
+        return;
     }
     Characteristic charges;
     const auto probe = [&](const std::vector<double>& sizes) {

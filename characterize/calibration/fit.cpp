@@ -6,6 +6,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 
 namespace linkspice::characterize {
@@ -105,6 +106,23 @@ std::vector<double> inverses(std::vector<double> values) {
 
 std::string control_unit(const Workbench& bench) {
     return bench.has("ictrl") ? "A" : "V";
+}
+
+void report_wiring(Fit& fit, const Block& block) {
+    std::vector<std::string> taken = block.taken_parameters;
+    const auto add = [&](const Subject& subject) {
+        taken.insert(taken.end(), subject.design_parts.begin(), subject.design_parts.end());
+    };
+    add(block.subject);
+    std::ranges::for_each(block.loads, add);
+    if (fit.start.has_active_loads) {
+        std::ranges::for_each(block.active_loads, add);
+        std::ranges::for_each(block.divider_loads, add);
+    }
+    if (!taken.empty()) {
+        fit.result.set("from_netlist", joined(taken));
+    }
+    fit.result.warnings.insert(fit.result.warnings.end(), block.remarks.begin(), block.remarks.end());
 }
 
 bool takes_supply(const Block& block) {

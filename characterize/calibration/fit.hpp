@@ -26,7 +26,8 @@ struct Comparison {
 struct OscillatorStart {
     std::string lines; ///< For the instance xvco.
     double settled_at = 0;
-    double threshold = 0; ///< Of its output.
+    double threshold = 0;          ///< Of its output.
+    bool has_active_loads = false; ///< They matter, and were on its benches.
 };
 
 /// What the benches of one block found at one corner.
@@ -39,6 +40,7 @@ struct Fit {
     std::optional<ModelCard> model; ///< The one that has the block's name.
     std::vector<ModelCard> variants;
     OscillatorStart start;
+    bool detector_is_swapped = false; ///< Of a driven pump: as `placed_detector` was told.
 };
 
 /// Each kind of block is one file here, and one line in `block_kinds`.
@@ -76,11 +78,15 @@ std::string control_unit(const Workbench& bench);
 /// Whether the calibration's supply reaches the block.
 bool takes_supply(const Block& block);
 
+/// Says what the block's benches took from the user's design, and what they could not.
+void report_wiring(Fit& fit, const Block& block);
+
 /// The tuning table of a VCO's card.
 Curve tuning_of(const ModelCard& vco);
 
 /// A detector as xpfd on the nodes `ref` and `fb`, driving the nodes that a pump's inputs have as their roles.
-std::string placed_detector(const Block& detector, const Block& pump, bool crossed);
+/// `swapped` swaps its outputs or, if the design says how they lead to the pump, its inputs.
+std::string placed_detector(const Block& detector, const Block& pump, bool swapped);
 
 /// One quantity of each reading; NaN for an empty one.
 std::vector<double> quantity_of(const std::vector<Reading>& readings, std::size_t quantity = 0);

@@ -1,9 +1,9 @@
 #include "linkspice/characterize/calibration/oscillator_meter.hpp"
 
+#include "linkspice/characterize/calibration/oscillator_nodes.hpp"
 #include "linkspice/characterize/oscillation/search.hpp"
 #include "linkspice/core/error.hpp"
 #include "linkspice/core/random.hpp"
-#include "linkspice/sim/parts.hpp"
 
 #include <fmt/core.h>
 
@@ -11,7 +11,6 @@
 #include <cmath>
 #include <numbers>
 #include <numeric>
-#include <set>
 #include <utility>
 
 namespace linkspice::characterize {
@@ -23,27 +22,17 @@ std::vector<std::string> outputs_of(const Workbench& on) {
     return on.has("out") ? std::vector<std::string>{"out"} : std::vector<std::string>{"outp", "outn"};
 }
 
-/// The nodes of the oscillator that no source holds, the outermost first.
-std::vector<std::string> free_nodes(const std::vector<BenchPart>& parts) {
-    constexpr std::size_t most_nodes = 64;
-    std::set<std::string> nodes;
-    for (const BenchPart& part : parts) {
-        nodes.insert(part.nodes.begin(), part.nodes.end());
-    }
-    for (const BenchPart& part : parts) {
-        nodes.erase(part.sets_voltage ? part.nodes.at(0) : "0");
-    }
-    std::erase_if(nodes, sim::is_made_up_node);
-    std::vector<std::string> chosen(nodes.begin(), nodes.end());
-    std::ranges::stable_sort(chosen, {}, [](const std::string& node) { return std::ranges::count(node, '.'); });
-    chosen.resize(std::min(chosen.size(), most_nodes));
-    return chosen;
-}
-
 } // namespace
 
-OscillatorMeter::OscillatorMeter(const Workbench& bench)
-    : bench_(bench), earliest_(bench.options().number("settle")), is_disturbed_(!bench.block().subject.starts_itself) {}
+OscillatorMeter::OscillatorMeter(const Workbench& bench, bool with_active_loads)
+    : bench_(bench), earliest_(bench.options().number("settle")), is_disturbed_(!bench.block().subject.starts_itself),
+      with_active_loads_(with_active_loads) {}
+
+Oscillation OscillatorMeter::read_with_active_loads(const Point& point) const {
+    OscillatorMeter loaded = *this;
+    loaded.with_active_loads_ = true;
+    return loaded.search(bench_, {point}, false)[0];
+}
 
 std::string OscillatorMeter::control_source(const std::vector<std::pair<double, double>>& points) const {
     return is_current_controlled()
@@ -79,13 +68,15 @@ std::string OscillatorMeter::starter(double period) const {
 }
 
 std::string OscillatorMeter::oscillator(const Workbench& on, double period) const {
-    return on.place("vco") + on.load(outputs_of(on)) + (on.is_model() ? "" : starter(period));
+    return on.place("vco") + on.load(outputs_of(on)) + on.place_loads("vco") +
+           (on.is_model() ? "" : starter(period) + (with_active_loads_ ? placed_active_loads(on.block(), true) : ""));
 }
 
 void OscillatorMeter::choose_disturbance(const Point& point) {
     const std::vector<BenchPart> parts =
         bench_.parts({.circuit = control_source({{0, point.control}, {1, point.control}}) + bench_.place("vco") +
-                                 bench_.load(outputs_of(bench_))});
+                                 bench_.load(outputs_of(bench_)) + bench_.place_loads("vco")});
+    ring_nodes_ = ring_nodes(parts);
     const RandomStream weights(1, "disturbance");
     std::string lines;
     std::uint64_t count = 0;
@@ -184,6 +175,42 @@ std::vector<Oscillation> OscillatorMeter::search(const Workbench& on, const std:
     return found;
 }
 
+/// A starved ring may be stable in its balance, and run only once a node has been taken to the rail.
+Oscillation OscillatorMeter::start_by_holding(const Point& point, bool is_first) {
+    for (const std::string& node : std::vector(ring_nodes_)) {
+        held_node_ = node;
+        if (search(bench_, {point}, false)[0].state != Oscillation::State::silent) {
+            return search(bench_, {point}, is_first)[0];
+        }
+    }
+    held_node_.clear();
+    return {};
+}
+
+/// It may need that over part of its range only. The silent point next to a working one tells.
+void OscillatorMeter::retry_silent(const std::vector<Point>& points, std::vector<Oscillation>& found) {
+    constexpr int most_retries = 2;
+    std::vector<std::size_t> silent;
+    for (std::size_t i = 0; i < found.size(); ++i) {
+        silent.insert(silent.end(), found[i].state == Oscillation::State::silent ? 1 : 0, i);
+    }
+    if (silent.empty() || periods_.empty() || !held_node_.empty() || retries_++ >= most_retries) {
+        return;
+    }
+    const auto distance = [&](std::size_t i) {
+        const auto from_it = [&](const auto& known) { return std::abs(known.first - points[i].control); };
+        return from_it(*std::ranges::min_element(periods_, {}, from_it));
+    };
+    ring_nodes_.resize(std::min<std::size_t>(ring_nodes_.size(), 1));
+    if (start_by_holding(points[std::ranges::min(silent, {}, distance)], false).settled()) {
+        for (const std::size_t i : silent) {
+            found[i] = search(bench_, {points[i]}, false)[0];
+        }
+    } else {
+        held_node_.clear();
+    }
+}
+
 /// A long ring that is disturbed all over may start with three wavefronts, at three times its frequency. One node that
 /// is held at the start gives one. It is a node of the ring, and not of a buffer, if the output then starts at once.
 Oscillation OscillatorMeter::prefer_one_wavefront(const Point& point, Oscillation found) {
@@ -217,10 +244,12 @@ Oscillation OscillatorMeter::read_first(const Point& point) {
         strength_ = 0.003;
         found = search(bench_, {point}, true)[0];
     }
+    found = found.settled()                             ? prefer_one_wavefront(point, found)
+            : found.state == Oscillation::State::silent ? start_by_holding(point, true)
+                                                        : found;
     if (!found.settled()) {
         return found;
     }
-    found = prefer_one_wavefront(point, found);
     // A slow bias may drift by too little to show in a few cycles.
     if (std::abs(found.early_period / found.period - 1) > 3e-4 + 3 * found.doubt) {
         earliest_ = std::max(earliest_, 0.8 * found.time);
@@ -247,6 +276,9 @@ std::vector<Oscillation> OscillatorMeter::read(const Workbench& on, const std::v
     const std::vector<Oscillation> rest =
         search(on, {points.begin() + static_cast<std::ptrdiff_t>(found.size()), points.end()}, false);
     found.insert(found.end(), rest.begin(), rest.end());
+    if (&on == &bench_) {
+        retry_silent(points, found);
+    }
     return found;
 }
 

@@ -15,7 +15,10 @@ public:
         std::uint32_t seed = 1;
     };
 
-    explicit OscillatorMeter(const Workbench& bench);
+    OscillatorMeter(const Workbench& bench, bool with_active_loads);
+
+    /// The same point with the active loads too, started and timed as the points so far were.
+    [[nodiscard]] Oscillation read_with_active_loads(const Point& point) const;
 
     /// Until one works, points are taken one at a time and watched for long. That tells how the oscillator is best
     /// started, and how long the others must be given.
@@ -40,6 +43,8 @@ private:
     Oscillation read_first(const Point& point);
     void make_smooth(const Point& point);
     void choose_disturbance(const Point& point);
+    Oscillation start_by_holding(const Point& point, bool is_first);
+    void retry_silent(const std::vector<Point>& points, std::vector<Oscillation>& found);
     Oscillation prefer_one_wavefront(const Point& point, Oscillation found);
     [[nodiscard]] double precision() const;
     [[nodiscard]] double guess(double control) const;
@@ -51,9 +56,12 @@ private:
     std::optional<double> roughness_; ///< The least doubt of a period, once it is known.
     double earliest_;
     bool is_disturbed_;
+    bool with_active_loads_;
     std::optional<std::string> disturbance_;
     double strength_ = 1; ///< Of the disturbance.
     std::string held_node_;
+    std::vector<std::string> ring_nodes_; ///< Those that may start it if they are held, the likeliest first.
+    int retries_ = 0;
     std::vector<double> restless_;
 };
 

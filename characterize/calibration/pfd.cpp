@@ -25,7 +25,7 @@ Trial pfd_trial(const Workbench& bench, double lead, Timing timing) {
     Trial trial{
         .circuit = switching_source("ref", 0, supply, {slot, 2 * slot, 3 * slot, 6 * slot, ref, ref + 2 * slot}, edge) +
                    switching_source("fb", 0, supply, {4 * slot, 6 * slot, fb, ref + 2 * slot}, edge) +
-                   bench.place("pfd") + (bench.is_model() ? "" : placed_loads(bench.block(), "pfd", {})),
+                   bench.place("pfd") + bench.place_loads("pfd"),
         .stop = ref + 2 * slot,
         .step = timing.expected / 25,
         .signals = {"up", "dn"}};
@@ -140,11 +140,19 @@ Fit fit_pfd(const Workbench& bench) {
 
 } // namespace
 
-std::string placed_detector(const Block& detector, const Block& pump, bool crossed) {
+std::string placed_detector(const Block& detector, const Block& pump, bool swapped) {
     NodesByRole nodes;
+    if (pump.link) {
+        nodes = pump.link->inputs;
+        for (const std::string output : {"up", "up_b", "dn", "dn_b"}) {
+            nodes.emplace(output, "pfd_" + output);
+        }
+        nodes.insert({{"ref", swapped ? "fb" : "ref"}, {"fb", swapped ? "ref" : "fb"}});
+        return placed_with_bias(detector, "pfd", nodes);
+    }
     std::string lines;
     for (const std::string output : {"up", "dn"}) {
-        const std::string input = crossed == (output == "up") ? "dn" : "up";
+        const std::string input = swapped == (output == "up") ? "dn" : "up";
         nodes.insert({{output, input}, {output + "_b", input + "_b"}});
         // A level that the pump needs and the detector does not give comes from an ideal inverter.
         for (const auto& [wanted, other] : {std::pair{"", "_b"}, {"_b", ""}}) {

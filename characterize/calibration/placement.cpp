@@ -49,17 +49,32 @@ std::string placed(const Subject& subject, const std::string& instance, const No
     return line + "\n" + rest;
 }
 
-std::string placed_loads(const Block& block, const std::string& instance, const NodesByRole& nodes) {
+std::string placed_loads(const std::vector<Subject>& loads, const std::string& instance, const NodesByRole& nodes) {
     std::string lines;
-    for (std::size_t i = 0; i < block.loads.size(); ++i) {
-        lines += placed(block.loads[i], fmt::format("{}_load{}", instance, i), nodes);
+    for (std::size_t i = 0; i < loads.size(); ++i) {
+        lines += placed(loads[i], fmt::format("{}_load{}", instance, i), nodes);
+    }
+    return lines;
+}
+
+std::string placed_active_loads(const Block& block, bool with_dividers) {
+    return placed_loads(block.active_loads, "vco_active", {}) +
+           (with_dividers ? placed_loads(block.divider_loads, "vco_divider", {}) : "");
+}
+
+std::string definitions_of(const Block& block) {
+    std::string lines = block.subject.definition;
+    for (const std::vector<Subject>* loads : {&block.loads, &block.active_loads, &block.divider_loads}) {
+        for (const Subject& load : *loads) {
+            lines += load.definition;
+        }
     }
     return lines;
 }
 
 std::string placed_with_bias(const Block& block, const std::string& instance, NodesByRole nodes) {
     nodes.insert({{"vbp", instance + "_vbp"}, {"vbn", instance + "_vbn"}});
-    return placed(block.subject, instance, nodes) + placed_loads(block, instance, nodes) +
+    return placed(block.subject, instance, nodes) + placed_loads(block.loads, instance, nodes) +
            (block.bias ? placed(*block.bias, instance + "_bias", nodes) : "");
 }
 

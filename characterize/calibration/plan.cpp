@@ -4,6 +4,7 @@
 #include "linkspice/characterize/calibration/fit.hpp"
 #include "linkspice/characterize/calibration/loop/loop.hpp"
 #include "linkspice/characterize/calibration/pin_map.hpp"
+#include "linkspice/characterize/calibration/wiring/wiring.hpp"
 #include "linkspice/core/quantity.hpp"
 #include "linkspice/core/text.hpp"
 #include "linkspice/formats/text_encoding.hpp"
@@ -25,8 +26,39 @@ constexpr std::size_t most_mismatch_runs = 10'000;
 /// process file gives its default.
 const std::map<std::string, std::string> supply_keys{{"supply", "ls_vdd"}, {"supply_io", "ls_vddio"}};
 
-sim::Netlist decoded_netlist(const std::filesystem::path& file, const sim::LibrarySections& sections) {
-    return sim::read_netlist(file, sections, [](const std::string& bytes) { return formats::decode_text(bytes); });
+sim::Netlist decoded_netlist(const std::filesystem::path& file, const std::vector<sim::Card>& kit,
+                             const sim::LibrarySections& sections) {
+    return sim::read_netlist_after(kit, file, sections,
+                                   [](const std::string& bytes) { return formats::decode_text(bytes); });
+}
+
+std::vector<sim::Card> read_kit(const Entry* kit, const std::filesystem::path& folder) {
+    std::vector<sim::Card> lines;
+    for (const Entry& item : kit != nullptr ? kit->items() : std::vector<Entry>()) {
+        if (!item.is_text()) {
+            item.allow_only({"file", "lib"});
+        }
+        const std::string name = item.is_text() ? item.text() : item.at("file").text();
+        if (name.find_first_of("\"\r\n") != std::string::npos) {
+            item.fail("the name of a kit's file can hold no quotation mark and no line break");
+        }
+        // A variable, and a file of linkspice's own library, are found as they are in a netlist.
+        const std::string path =
+            std::filesystem::exists(folder / name) ? std::filesystem::absolute(folder / name).string() : name;
+        const Entry* sections = item.is_text() ? nullptr : item.find("lib");
+        if (sections == nullptr) {
+            lines.push_back({fmt::format(".include \"{}\"", path), item.where});
+            continue;
+        }
+        for (const Entry& section : sections->items()) {
+            if (section.text().empty() || section.text().find_first_of(" \t\"'\r\n") != std::string::npos) {
+                section.fail(fmt::format("\"{}\" cannot name a section; list several as [typical, res_typical]",
+                                         section.text()));
+            }
+            lines.push_back({fmt::format(".lib \"{}\" {}", path, section.text()), section.where});
+        }
+    }
+    return lines;
 }
 
 sim::ParameterValues read_values(const Entry* section, study::ParameterReader& parameters) {
@@ -78,7 +110,8 @@ void settle_conditions(Corner& corner, const sim::Netlist& netlist, const Entry&
     }
 }
 
-std::vector<Corner> read_plan_corners(const Entry& document, const Plan& plan, study::ParameterReader& parameters) {
+std::vector<Corner> read_plan_corners(const Entry& document, const Plan& plan, const std::vector<sim::Card>& kit,
+                                      study::ParameterReader& parameters) {
     sim::ParameterValues everywhere = read_values(document.find("params"), parameters);
     for (const std::string key : {"supply", "supply_io", "temp"}) {
         if (const Entry* entry = document.find(key)) {
@@ -87,8 +120,8 @@ std::vector<Corner> read_plan_corners(const Entry& document, const Plan& plan, s
     }
     std::vector<Corner> corners;
     const auto netlist_of = [&](const sim::LibrarySections& sections) {
-        corners.push_back({.sections = sections});
-        return std::make_shared<const sim::Netlist>(decoded_netlist(plan.netlist, sections));
+        corners.push_back({.sections = sections, .kit = kit});
+        return std::make_shared<const sim::Netlist>(decoded_netlist(plan.netlist, kit, sections));
     };
     const Entry* section = document.find("corners");
     const bool has_corners = section != nullptr && (section->is_text() || !section->children.empty());
@@ -121,7 +154,7 @@ MismatchPlan read_mismatch(const Entry& entry, const Plan& plan, study::Paramete
             library->fail("mismatch cannot set lib when the corners do: name the mismatch sections in the corners");
         }
         mismatch.sections.emplace("", library->text());
-        decoded_netlist(plan.netlist, mismatch.sections);
+        decoded_netlist(plan.netlist, plan.corners.front().kit, mismatch.sections);
     }
     return mismatch;
 }
@@ -183,13 +216,14 @@ void check_drivers(const Entry& blocks, const Plan& plan) {
 
 Plan read_plan(const std::filesystem::path& file) {
     const Entry document = formats::read_document(file);
-    document.allow_only({"netlist", "supply", "supply_io", "temp", "params", "corners", "tolerance", "time_limit",
-                         "noise", "blocks", "loop"});
+    document.allow_only({"netlist", "kit", "top", "supply", "supply_io", "temp", "params", "corners", "tolerance",
+                         "time_limit", "noise", "blocks", "loop"});
     Plan plan{file, file.parent_path() / document.at("netlist").text()};
     if (!std::filesystem::is_regular_file(plan.netlist)) {
         document.at("netlist").fail(fmt::format("there is no netlist {}", plan.netlist.string()));
     }
-    const sim::Netlist netlist = decoded_netlist(plan.netlist, {});
+    const std::vector<sim::Card> kit = read_kit(document.find("kit"), file.parent_path());
+    const sim::Netlist netlist = decoded_netlist(plan.netlist, kit, {});
     sim::ParameterUse use = sim::parameter_use(netlist);
     use.used.insert({"supply", "supply_io"});
     study::ParameterReader parameters(std::move(use), {});
@@ -206,7 +240,7 @@ Plan read_plan(const std::filesystem::path& file) {
         }
     }
     plan.noise = document.find("noise") != nullptr && document.at("noise").flag();
-    plan.corners = read_plan_corners(document, plan, parameters);
+    plan.corners = read_plan_corners(document, plan, kit, parameters);
 
     const Entry& blocks = document.at("blocks");
     if (blocks.fields().empty() || blocks.fields().size() > most_blocks) {
@@ -227,11 +261,12 @@ Plan read_plan(const std::filesystem::path& file) {
     if (const Entry* loop = document.find("loop")) {
         plan.loop = read_loop(*loop, plan, netlist);
     }
+    take_wiring(plan, netlist, document.find("top"));
     return plan;
 }
 
 sim::Netlist definitions_at(const std::filesystem::path& netlist, const Corner& corner) {
-    sim::Netlist definitions = decoded_netlist(netlist, corner.sections);
+    sim::Netlist definitions = decoded_netlist(netlist, corner.kit, corner.sections);
     sim::set_parameters(definitions, corner.parameters);
     if (corner.temperature) {
         sim::set_temperature(definitions, *corner.temperature);

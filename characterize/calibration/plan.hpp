@@ -27,12 +27,6 @@ struct StartingVoltage {
     std::string value;
 };
 
-/// An element of the user's circuit that is on a detector's outputs.
-struct Neighbour {
-    std::string name;                     ///< With its place.
-    std::vector<std::string> subcircuits; ///< Its own, and all that that calls.
-};
-
 /// A subcircuit with its pin map.
 struct Subject {
     std::string subcircuit;
@@ -48,7 +42,7 @@ struct Subject {
     bool starts_itself = false;                              ///< It has an `.ic`, of its own or from the bench.
     bool takes_supply = false;                               ///< Something in it is on the role `vdd`.
     std::vector<std::pair<std::string, double>> own_sources; ///< Its steady voltage sources, with their size.
-    std::vector<Neighbour> neighbours;
+    std::vector<std::string> design_parts; ///< Those that it is made of, if it was cut from the user's design.
 
     [[nodiscard]] bool has(std::string_view role) const;
 };
@@ -59,6 +53,12 @@ struct MismatchPlan {
     std::uint32_t seed = 1;
     sim::ParameterValues parameters; ///< Those that turn the process's mismatch on.
     sim::LibrarySections sections;   ///< Or the sections that do.
+};
+
+/// How the user's design leads from a detector to its pump.
+struct DetectorLink {
+    std::map<std::string, std::string> inputs; ///< The pump's roles, by those of the detector and its loads.
+    std::optional<bool> swapped;               ///< Whether the feedback is on the detector's `ref`, if that is known.
 };
 
 struct Block {
@@ -72,8 +72,14 @@ struct Block {
     std::string family;               ///< Its name in the file. With `codes`, each code is a block of that family.
     std::optional<std::size_t> code;  ///< One of those.
     std::string written;              ///< Its entry in the file, which tells stored results apart.
-    std::vector<Subject> loads;       ///< What a detector drives besides its pump.
+    std::vector<Subject> loads;       ///< What it always drives; a detector's pump is not among them.
     std::optional<bool> falling_gain; ///< Of the VCO, if the block is a loop's pump.
+
+    std::vector<Subject> active_loads;  ///< A VCO's loads with transistors, which are placed only if they matter.
+    std::vector<Subject> divider_loads; ///< The same for those that are divider blocks.
+    std::optional<DetectorLink> link;   ///< Of a pump.
+    std::vector<std::string> taken_parameters; ///< From its instance in the design: "w=2u".
+    std::vector<std::string> remarks;          ///< Warnings about what the design has and its bench lacks.
 };
 
 /// The PLL that some of the blocks make.
@@ -96,6 +102,7 @@ struct Corner {
     std::optional<double> temperature;
     double supply = 0;
     std::optional<double> supply_io;
+    std::vector<sim::Card> kit; ///< The `.include` and `.lib` lines that are read ahead of the netlist.
 };
 
 struct Plan {
@@ -107,6 +114,7 @@ struct Plan {
     std::optional<double> time_limit;
     std::optional<LoopPlan> loop;
     bool noise = false;
+    std::vector<std::string> remarks;
 };
 
 /// Reads a calibration file and checks it against its netlist. Throws InputError with the file and the line.

@@ -59,7 +59,6 @@ bool is_free(const PinUse& use) {
 struct InstancePlace {
     std::string prefix;                      ///< Of its inner nodes: "xpll.xvco."
     std::map<std::string, std::string> pins; ///< By the name that the whole circuit has for their node.
-    std::vector<std::pair<const Scope*, const study::SubcircuitCall*>> path; ///< The calls that lead to it.
 };
 
 /// The first instance of `wanted` at or below `scope`, whose own place is `place`.
@@ -73,8 +72,7 @@ std::optional<InstancePlace> find_instance(const Scope& scope, const InstancePla
             !searched.insert(call.definition).second) {
             continue;
         }
-        InstancePlace inner{place.prefix + call.card->keyword() + ".", {}, place.path};
-        inner.path.emplace_back(&scope, &call);
+        InstancePlace inner{place.prefix + call.card->keyword() + "."};
         for (std::size_t i = 0; i < std::min(call.nodes.size(), call.definition->pins.size()); ++i) {
             const auto outer =
                 std::ranges::find_if(place.pins, [&](const auto& pin) { return pin.second == call.nodes[i]; });
@@ -101,31 +99,6 @@ std::vector<const Scope*> scopes_within(const Scope* scope) {
     return all;
 }
 
-/// Adds the elements that share these pins of an instance, at its own level and at those above.
-void add_neighbours(const InstancePlace& place, std::vector<std::string> pins, std::vector<Neighbour>& neighbours) {
-    for (std::size_t depth = place.path.size(); depth-- > 0;) {
-        const auto* level = &place.path[depth];
-        const study::SubcircuitCall& own = *level->second;
-        std::vector<std::string> nodes;
-        for (std::size_t i = 0; i < std::min(own.nodes.size(), own.definition->pins.size()); ++i) {
-            nodes.insert(nodes.end(), std::ranges::count(pins, own.definition->pins[i]), own.nodes[i]);
-        }
-        for (const sim::Card* card : elements_of(*level->first)) {
-            const std::vector<std::string> fields = study::fields_of(card->text);
-            if (card == own.card || std::string_view("xcrmqn").find(fields[0][0]) == std::string_view::npos ||
-                std::find_first_of(fields.begin() + 1, fields.end(), nodes.begin(), nodes.end()) == fields.end()) {
-                continue;
-            }
-            Neighbour& neighbour = neighbours.emplace_back(Neighbour{fmt::format("{} ({})", fields[0], card->where)});
-            const auto call = std::ranges::find(level->first->calls, card, &study::SubcircuitCall::card);
-            for (const Scope* scope : scopes_within(call != level->first->calls.end() ? call->definition : nullptr)) {
-                neighbour.subcircuits.push_back(scope->name);
-            }
-        }
-        pins = nodes;
-    }
-}
-
 std::vector<const sim::Card*> top_level_cards(const sim::Netlist& netlist) {
     std::vector<const sim::Card*> cards;
     int depth = 0;
@@ -141,6 +114,10 @@ std::vector<const sim::Card*> top_level_cards(const sim::Netlist& netlist) {
 }
 
 } // namespace
+
+std::string bench_source_line(const sim::Card& source) {
+    return source.keyword().substr(0, 1) + "bench_" + source.text + '\n';
+}
 
 Surroundings::Surroundings(const sim::Netlist& netlist, const std::string& subcircuit)
     : netlist_(netlist), with_call_(netlist) {
@@ -195,11 +172,6 @@ void Surroundings::take_from_instance(Subject& subject) const {
     if (!place) {
         return;
     }
-    std::vector<std::string> outputs;
-    for (const PinUse& use : subject.pins) {
-        outputs.insert(outputs.end(), use.role.starts_with("up") || use.role.starts_with("dn") ? 1 : 0, use.pin);
-    }
-    add_neighbours(*place, outputs, subject.neighbours);
     for (const PinUse& use : scope_ == &outline_->top() ? subject.pins : subject.globals) {
         place->pins[use.pin] = use.pin;
     }
@@ -254,9 +226,8 @@ void Surroundings::complete(Subject& subject) const {
         for (const std::string& node : globals()) {
             const bool mapped = std::ranges::count(subject.globals, node, &PinUse::pin) > 0;
             for (const study::Statement& part : outline_->top().parts) {
-                subject.global_sources += !mapped && sourced_node(*part.card) == node
-                                              ? part.card->keyword().substr(0, 1) + "bench_" + part.card->text + '\n'
-                                              : "";
+                subject.global_sources +=
+                    !mapped && sourced_node(*part.card) == node ? bench_source_line(*part.card) : "";
             }
         }
     }

@@ -8,6 +8,9 @@
 // A subcircuit takes more from the user's bench than its pins show: global nodes, and the `.ic` lines that start it.
 namespace linkspice::characterize {
 
+/// The user's source of a global node, under a name that no source of a bench has.
+std::string bench_source_line(const sim::Card& source);
+
 class Surroundings {
 public:
     /// An empty `subcircuit` stands for the netlist's own circuit. The netlist must outlive this.
@@ -23,7 +26,7 @@ public:
 
 private:
     [[nodiscard]] std::string own_circuit(const Subject& subject) const;
-    /// Its starting voltages and its neighbours.
+    /// Its starting voltages.
     void take_from_instance(Subject& subject) const;
     void find_supplies(Subject& subject) const;
 

@@ -186,8 +186,23 @@ std::string why_no_tuning(const Workbench& bench, const OscillatorMeter& meter, 
                : fmt::format("does not oscillate steadily over {}: its period or its swing never comes to rest", range);
 }
 
-Fit fit_vco(const Workbench& bench) {
-    OscillatorMeter meter(bench);
+/// A buffered oscillator does not notice the divider behind it, which would take most of the time of its benches.
+bool feels_active_loads(const Oscillator& vco) {
+    const Block& block = vco.bench.block();
+    if (block.active_loads.empty() && block.divider_loads.empty()) {
+        return false;
+    }
+    const Oscillation loaded = vco.there.settled() ? vco.meter.read_with_active_loads({vco.tuning.at}) : Oscillation{};
+    if (!loaded.settled()) {
+        return true;
+    }
+    const auto [slowest, fastest] = std::ranges::minmax(vco.tuning.curve.column(0));
+    return std::abs(loaded.period / vco.there.period - 1) >
+           std::min(vco.bench.tolerance() / 10, std::log(fastest / slowest) / 100);
+}
+
+Fit fit_oscillator(const Workbench& bench, bool with_active_loads) {
+    OscillatorMeter meter(bench, with_active_loads);
     const Tracing span = span_of(bench, bench.corner().supply);
     Oscillator vco{bench, meter,
                    trace_tuning([&](const auto& controls) { return meter.read_frequencies(bench, controls); }, span,
@@ -196,8 +211,11 @@ Fit fit_vco(const Workbench& bench) {
     const Curve& curve = vco.tuning.curve;
     const double at = vco.tuning.at;
     vco.there = curve.usable() ? meter.read(bench, {{at}})[0] : Oscillation{};
+    if (!with_active_loads && feels_active_loads(vco)) {
+        return fit_oscillator(bench, true);
+    }
     if (!vco.there.settled()) {
-        return {.failure = why_no_tuning(bench, meter, span)};
+        return {.failure = why_no_tuning(bench, meter, span), .start = {.has_active_loads = with_active_loads}};
     }
     const auto [slowest, fastest] = std::ranges::minmax(curve.column(0));
     if (!tunes(curve)) {
@@ -208,7 +226,7 @@ Fit fit_vco(const Workbench& bench) {
     Fit fit{.model = ModelCard(name, "ls_vco")};
     fit.model->set("duty", vco.there.duty).set("smooth", 1);
     fit.model->set("table_v", curve.x, tuning_digits).set("table_f", curve.column(0), tuning_digits);
-    fit.start = {meter.starter(vco.there.period), vco.there.time, vco.there.threshold};
+    fit.start = {meter.starter(vco.there.period), vco.there.time, vco.there.threshold, with_active_loads};
     warn_of_gaps(fit, curve, meter.restless().empty() ? "oscillate" : "oscillate steadily", vco.unit());
     const bool current = meter.is_current_controlled();
     fit.result.set(current ? "at_a" : "at_v", at);
@@ -266,7 +284,7 @@ BlockKind vco_kind() {
                                                 .unit = "s",
                                                 .fallback = "0",
                                                 .range = from_to(0, 1)}},
-            .fit = fit_vco,
+            .fit = [](const Workbench& bench) { return fit_oscillator(bench, false); },
             .has_mismatch = true};
 }
 

@@ -43,7 +43,7 @@ Workbench::Workbench(const Plan& plan, const Block& block, const Corner& corner,
 }
 
 void Workbench::define(sim::Netlist definitions) {
-    append_cards(definitions, subject_.definition, block_.where);
+    append_cards(definitions, definitions_of(block_), block_.where);
     if (subject_.is_started_by_bench) {
         std::erase_if(definitions.cards,
                       [&](const sim::Card& card) { return std::ranges::count(subject_.inner_starts, card.where) > 0; });
@@ -85,17 +85,22 @@ Workbench Workbench::with_mismatch() const {
 
 Workbench Workbench::beside(const Block& other) const {
     Workbench bench = *this;
-    if (!other.subject.definition.empty()) {
+    const std::string lines = definitions_of(other);
+    if (!lines.empty()) {
         sim::Netlist definitions = *definitions_;
-        append_cards(definitions, other.subject.definition, other.where);
+        append_cards(definitions, lines, other.where);
         bench.definitions_ = std::make_shared<const sim::Netlist>(std::move(definitions));
     }
-    bench.fingerprint_ += other.written + other.subject.definition;
+    bench.fingerprint_ += other.written + lines;
     return bench;
 }
 
 std::string Workbench::place(const std::string& instance, const Nodes& nodes) const {
     return placed(subject_, instance, nodes);
+}
+
+std::string Workbench::place_loads(const std::string& instance, const Nodes& nodes) const {
+    return is_model_ ? "" : placed_loads(block_.loads, instance, nodes);
 }
 
 std::string Workbench::load(const std::vector<std::string>& nodes) const {

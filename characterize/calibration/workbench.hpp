@@ -68,6 +68,8 @@ public:
 
     /// The lines of one copy of the subject.
     [[nodiscard]] std::string place(const std::string& instance, const Nodes& nodes = {}) const;
+    /// Those of its `loads`; nothing for a model.
+    [[nodiscard]] std::string place_loads(const std::string& instance, const Nodes& nodes = {}) const;
     /// The block's `load` on each of these nodes; nothing for a model, which has it built in.
     [[nodiscard]] std::string load(const std::vector<std::string>& nodes) const;
 

@@ -1,4 +1,5 @@
 #include "calibration_fixture.hpp"
+#include "loop_blocks.hpp"
 #include "support/ngspice.hpp"
 #include "support/statistics.hpp"
 
@@ -11,77 +12,6 @@ namespace {
 
 using testing::HasSubstr;
 using LoopCalibration = CalibrationTest;
-
-constexpr std::string_view loop_blocks = R"(.model sense ls_to_event
-.model drive ls_to_analog(edge=4p)
-
-.subckt pfd ref fb up dn vdd
-a1 ref vdd r sense
-a2 fb vdd f sense
-a3 r f u d core
-.model core ls_pfd(delay=100p reset_delay=500p)
-a4 u vdd up drive
-a5 d vdd dn drive
-.ends
-
-* Only the leading input gives a pulse, which is 30 ps short.
-.subckt one_sided ref fb up dn vdd
-a1 ref vdd r sense
-a2 fb vdd f sense
-a3 r f u d core
-.model core ls_pfd(delay=100p fall_delay=70p reset_delay=0)
-a4 u vdd up drive
-a5 d vdd dn drive
-.ends
-
-* Its down source starts at twice its current, and has a time constant of 0.4 ns.
-.subckt pump up dn out vdd params: current=40u
-gup vdd out up 0 {current}
-r1 dn slow 400 noisy=0
-c1 slow 0 1p
-bdn out 0 i={current}*v(dn)*(2-v(slow))
-cout out 0 0.5p
-.ends
-
-.subckt plain_pump up dn out vdd
-gup vdd out up 0 40u
-gdn out 0 dn 0 44u
-cout out 0 0.5p
-.ends
-
-.subckt vco ctrl out vdd params: gain=200e6
-a1 ctrl [phase] core
-.model core ls_vco(f0=200e6 v0=0.5 kvco={gain})
-a2 phase vdd out drive
-cin ctrl 0 1p
-.ends
-
-.subckt counter clk q vdd
-a1 clk vdd c sense
-a2 ~c d core
-.model core ls_divider(n=10 delay=6n f_max=900e6)
-a3 d vdd q drive
-.ends
-
-.subckt second ctrl
-r1 ctrl zero 8k
-c1 zero 0 100p
-c2 ctrl 0 3.5p
-.ends
-
-.subckt third in out
-r1 in zero 8k
-c1 zero 0 100p
-c2 in 0 3.5p
-r3 in out 5k
-c3 out 0 1p
-.ends
-
-.subckt leaky ctrl
-x1 ctrl second
-r2 ctrl 0 100k
-.ends
-)";
 
 /// The extra charge of the pump's down pulse, as a time at its current.
 double extra_time(double width) {
@@ -138,22 +68,6 @@ TEST_F(LoopCalibration, ADrivenPumpGivesThePhaseErrorOfNoCharge) {
         HasSubstr("did you mean \"det\""));
 }
 
-TEST_F(LoopCalibration, WhatElseTheDetectorDrivesIsNamedUntilItIsAmongItsLoads) {
-    // Behind 1 kohm, the watcher's 9 kohm leaves up nine tenths of its level.
-    const std::string circuit = std::string(loop_blocks) +
-                                ".subckt weak ref fb up dn vdd\nx1 ref fb u dn vdd pfd\nr1 u up 1k\n.ends\n.subckt "
-                                "watcher a\nr1 a 0 9k\n.ends\n"
-                                ".subckt front r f u out s\nxdet r f u d s weak\nxcp u d out s "
-                                "plain_pump\n.ends\nxfront r f raise out s front\nxlock raise watcher";
-    const std::string pump = "\n  cp: {kind: pump, subckt: plain_pump, driven_by: det}";
-    const Value alone = json_of(run(circuit, "det: {kind: pfd, subckt: weak}" + pump));
-    EXPECT_THAT(to_json(alone["warnings"]), testing::ContainsRegex("also drives xlock \\(own.cir:[0-9]+\\), which"));
-    const Value loaded =
-        json_of(run(circuit, "det: {kind: pfd, subckt: weak, loads: [{subckt: watcher, pins: {a: up}}]}" + pump));
-    EXPECT_TRUE(loaded["warnings"].items().empty()) << to_json(loaded["warnings"]);
-    EXPECT_NEAR(figure(loaded["corners"][0]["blocks"]["cp"], "offset_s"), 500e-12 * (44.0 / 36 - 1), 2e-12);
-}
-
 TEST_F(LoopCalibration, ADetectorWithoutOverlapHasItsDeadZone) {
     const Value blocks = blocks_of(loop_blocks, "det: {kind: pfd, subckt: one_sided}");
     EXPECT_EQ(figure(blocks["det"], "reset_delay_s"), 0);
@@ -171,11 +85,6 @@ TEST_F(LoopCalibration, ADividerGivesItsRatioEdgeDelayAndHighestFrequency) {
     EXPECT_EQ(divider["clock_edge"].text(), "falling");
     EXPECT_NEAR(figure(divider, "delay_s"), 6.003e-9, 2e-12);
     EXPECT_NEAR(figure(divider, "max_hz") / 900e6, 1, 0.02);
-}
-
-std::string loop_plan(const std::string& vco = "") {
-    return "osc: {kind: vco, subckt: vco" + vco +
-           "}\n  det: {kind: pfd, subckt: pfd}\n  cp: {kind: pump, subckt: plain_pump}";
 }
 
 TEST_F(LoopCalibration, ALoopHasTheMarginsOfItsPartsAndLocksAtBothLevels) {

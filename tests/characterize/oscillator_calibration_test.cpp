@@ -48,6 +48,27 @@ TEST_F(OscillatorCalibration, ARingInBalanceIsStartedWithOneWavefront) {
     }
 }
 
+TEST_F(OscillatorCalibration, ARingThatIsStableInItsBalanceIsStartedFromTheRail) {
+    // Below 1 V both transistors of a stage are off at half the supply.
+    const std::string ring = ".model n nmos level=1 vto=0.5 kp=1m\n.model p pmos level=1 vto=-0.5 kp=1m\n"
+                             ".subckt stage a y ctrl\nmn y a 0 0 n\nmp y a ctrl ctrl p\nc1 y 0 20f\n"
+                             "rup y ctrl 10meg\nrdown y 0 10meg\n.ends\n.subckt ring ctrl out\n"
+                             "x1 out b ctrl stage\nx2 b c ctrl stage\nx3 c d ctrl stage\nx4 d e ctrl stage\n"
+                             "x5 e out ctrl stage\n.ends\n";
+    const std::vector<double> rises =
+        simulate(ngspice_hosts().front(),
+                 ring + "vc c 0 0.9\nx1 c out ring\n.ic v(out)=0\na1 out c edge sense\n.model sense ls_to_event",
+                 "tran 2p 30n", {"edge"})["edge"]
+            .edges()
+            .rising();
+    // Over all of the range, and over its lower part only.
+    for (const std::string to : {"0.95", "1.5"}) {
+        const Value vco =
+            blocks_of(ring, "ring: {kind: vco, subckt: ring, from: 0.85, at: 0.9, to: " + to + "}")["ring"];
+        EXPECT_NEAR(figure(vco, "frequency_hz") * (rises.back() - rises.at(rises.size() - 2)), 1, 0.005) << to;
+    }
+}
+
 TEST_F(OscillatorCalibration, TheBenchsStartIsHonouredThroughItsHierarchy) {
     // The latch stays as it is started, and doubles the frequency when it is high.
     const std::string ring = balanced_ring(3, "v(ctrl)*(1.5+v(latch)/2)", "ctrl out vdd",

@@ -41,7 +41,7 @@ std::vector<Responses> read_filter(const Workbench& bench, const ClosedLoop& clo
     for (const double volts : voltages) {
         trials.push_back(
             {.circuit = source_at("level", volts) + "vin in level dc 0 ac 1\n" +
-                        bench.place("filter", {{"ctrl", "in"}}) +
+                        bench.place("filter", {{"ctrl", "in"}}) + bench.place_loads("filter", {{"ctrl", "in"}}) +
                         fmt::format("cpump in 0 {}\ncvco {} 0 {}\n", figure_of(*closed.pump, "output_capacitance_f"),
                                     out, figure_of(*closed.vco, "input_capacitance_f")),
              .signals = {"vin#branch", out},
@@ -249,9 +249,13 @@ Fit close_loop(const LoopSetting& setting, bool in_transistors, ClosedLoop& clos
                                 format_quantity(closed.v_lock, "V"))};
     }
     if (closed.crossed != (closed.loop.kvco * figure_of(*closed.pump, "up_a") < 0)) {
-        return {.failure = "cannot lock: with this `crossed` its feedback is positive"};
+        return {.failure = closed.pump->block.link
+                               ? "cannot lock: as the netlist wires it, a late feedback makes the VCO slower; swap the "
+                                 "detector's inputs, or its outputs"
+                               : "cannot lock: with this `crossed` its feedback is positive"};
     }
     Fit fit;
+    report_wiring(fit, plan.filter);
     const Responses responses = read_filter(bench, closed, {closed.v_lock})[0];
     if (responses.empty()) {
         return {.failure = "has a filter without a finite impedance; check its pin map"};

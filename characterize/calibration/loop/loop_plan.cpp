@@ -61,7 +61,7 @@ void set_unless_given(Block& block, const std::string& option, const std::string
 
 LoopPlan read_loop(const Entry& entry, Plan& plan, const sim::Netlist& netlist) {
     entry.allow_only({"fref", "n", "filter", "vco", "pfd", "pump", "divider", "transistor_time"});
-    const Entry& filter = entry.at("filter");
+    const Entry* filter = entry.find("filter");
     LoopPlan loop{entry.where,
                   number_within(entry.at("fref"), 1, 1e11),
                   number_within(entry.at("n"), 1, 1e5),
@@ -70,18 +70,20 @@ LoopPlan read_loop(const Entry& entry, Plan& plan, const sim::Netlist& netlist) 
                   family_for(entry, plan, "pump"),
                   family_for(entry, plan, "divider"),
                   {.name = "filter",
-                   .where = filter.where,
+                   .where = filter != nullptr ? filter->where : entry.where,
                    .kind = &filter_kind(),
                    .options = Options({}),
-                   .written = filter.canonical()}};
+                   .written = filter != nullptr ? filter->canonical() : ""}};
     if (loop.n != std::floor(loop.n) && (!loop.divider.empty() || loop.n < 4)) {
         entry.at("n").fail("a fractional n must be above 4, and needs the ideal divider: leave the divider block out");
     }
-    if (!filter.is_text()) {
-        filter.allow_only({"subckt", "pins", "params"});
-        static_cast<void>(filter.at("subckt"));
+    if (filter != nullptr) {
+        if (!filter->is_text()) {
+            filter->allow_only({"subckt", "pins", "params"});
+            static_cast<void>(filter->at("subckt"));
+        }
+        read_subjects(*filter, netlist, loop.filter);
     }
-    read_subjects(filter, netlist, loop.filter);
     loop.filter.subject.starts.clear();
     loop.filter.subject.is_started_by_bench = true;
     if (const Entry* time = entry.find("transistor_time")) {

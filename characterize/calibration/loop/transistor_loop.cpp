@@ -59,11 +59,14 @@ std::string transistor_feedback(const ClosedLoop& closed, double period) {
 LoopBench transistor_bench(const Workbench& filter, const ClosedLoop& closed) {
     Workbench on = filter.beside(closed.vco->block).beside(closed.pfd->block).beside(closed.pump->block);
     const std::string pumped = filter.has("ctrl") ? "ctrl" : "pumped";
-    const std::string circuit = placed_detector(closed.pfd->block, closed.pump->block, closed.crossed) +
-                                placed_with_bias(closed.pump->block, "pump", {{"out", pumped}}) +
-                                filter.place("filter", {{"in", pumped}, {"out", "ctrl"}}) +
-                                placed_with_bias(closed.vco->block, "vco", {}) + closed.vco->fit.start.lines +
-                                transistor_feedback(closed, 1 / closed.loop.fref);
+    const std::string circuit =
+        placed_detector(closed.pfd->block, closed.pump->block, closed.pump->fit.detector_is_swapped) +
+        placed_with_bias(closed.pump->block, "pump", {{"out", pumped}}) +
+        placed_with_bias(filter.block(), "filter", {{"in", pumped}, {"out", "ctrl"}}) +
+        placed_with_bias(closed.vco->block, "vco", {}) + closed.vco->fit.start.lines +
+        (closed.vco->fit.start.has_active_loads ? placed_active_loads(closed.vco->block, closed.divider == nullptr)
+                                                : "") +
+        transistor_feedback(closed, 1 / closed.loop.fref);
     return {closed.divider != nullptr ? on.beside(closed.divider->block) : on, circuit, pumped,
             0.01 / closed.loop.fout(), closed.vco->fit.start.settled_at};
 }
