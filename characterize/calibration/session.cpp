@@ -119,8 +119,7 @@ void Session::simulate(const std::vector<Request>& requests, const std::vector<s
             // A worker limits the time of its jobs, but not that of loading the bench.
             throw SimulationError("stopped at the time limit of " + format_quantity(running_.time_limit, "s"));
         }
-        // A watch ends its transient long before the stop time.
-        progress.show(done, first.task.find("expect") != nullptr ? 0 : pool.progress());
+        progress.show(done, pool.progress());
     }
 }
 

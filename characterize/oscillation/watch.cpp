@@ -5,6 +5,7 @@
 #include "linkspice/core/recording.hpp"
 #include "linkspice/core/text.hpp"
 #include "linkspice/sim/simulation.hpp"
+#include "linkspice/sim/workers.hpp"
 
 #include <fmt/core.h>
 
@@ -129,6 +130,10 @@ void OscillationWatch::begin(std::vector<std::string> names) {
 
 void OscillationWatch::see(std::span<const double> real, std::span<const double> /*imaginary*/) {
     const double time = real[time_index_];
+    // The transient's stop time is far beyond the usual end, which comes after a few dozen cycles.
+    const double usual = expected_.earliest +
+                         std::max(expected_.patience, static_cast<double>(expected_.least_cycles) * expected_.period);
+    sim::report_progress(time / std::hypot(time, usual));
     if (time < expected_.earliest) {
         return;
     }

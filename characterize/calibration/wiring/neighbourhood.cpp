@@ -30,6 +30,11 @@ bool is_steady_source(const DesignPart& part) {
            std::find_first_of(fields.begin() + 3, fields.end(), shapes.begin(), shapes.end()) == fields.end();
 }
 
+/// A bench has its own source on each pin that needs one, and its own way to start an oscillator.
+bool is_stimulus(const DesignPart& part) {
+    return is_grounded_voltage_source(part) || (part.letter() == 'i' && !is_steady_source(part));
+}
+
 /// The values that the instance gives the parameters of its level. Empty if one depends on a level above that.
 std::optional<std::string> parameter_lines_of(const DesignLevel& level) {
     std::string lines;
@@ -88,7 +93,7 @@ std::string obstacle_in_line(const DesignPart& part) {
     if (uses_parameter_of(&scope, text) && !parameter_lines_of(*part.level)) {
         return "its parameters come from several levels above it";
     }
-    return (part.letter() == 'i' || part.letter() == 'v') && !is_steady_source(part) ? "it is a stimulus" : "";
+    return part.letter() == 'v' && !is_steady_source(part) ? "it is a stimulus" : "";
 }
 
 } // namespace
@@ -188,9 +193,8 @@ void Neighbourhood::spread(bool through_active) {
     std::vector<std::string> open = nets_;
     for (std::size_t next = 0; next < open.size(); ++next) {
         for (const DesignPart* part : design_.parts_on(open[next])) {
-            // The bench has its own source on a pin that needs one.
-            if (!is_among(parts, part) && !is_among(others_, part) && !refused_.contains(part) &&
-                !is_grounded_voltage_source(*part) && (through_active || part->is_passive)) {
+            if (!is_among(parts, part) && !is_among(others_, part) && !refused_.contains(part) && !is_stimulus(*part) &&
+                (through_active || part->is_passive)) {
                 add(*part, open);
             }
         }

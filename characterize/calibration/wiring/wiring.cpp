@@ -234,34 +234,31 @@ private:
                                                                                          : std::optional(link);
     }
 
-    /// By which input is fewer parts away from an oscillator's output; empty if neither is.
+    /// By which input an oscillator's output can drive; empty if it is both, as with a bypass, or neither.
     [[nodiscard]] std::optional<bool> is_feedback_on_ref(Block& detector) const {
-        std::set<std::string> front;
+        std::vector<std::string> reached;
+        const auto reach = [&](const std::string& net) {
+            if (net != "0" && !steady_.contains(net) && std::ranges::count(reached, net) == 0) {
+                reached.push_back(net);
+            }
+        };
         for (Block* block : blocks()) {
             for (const WiredPin& pin : block->kind->name == "vco" ? pins_of(*block) : std::vector<WiredPin>()) {
-                front.insert(pin.use->role.starts_with("out") ? pin.net : "0");
+                reach(pin.use->role.starts_with("out") ? pin.net : "0");
             }
         }
         const DesignParts blocked = instances_but("divider");
-        std::set<std::string> seen{"0"};
-        while (!front.empty()) {
-            const bool on_ref = front.contains(net_of(detector, "ref"));
-            if (on_ref || front.contains(net_of(detector, "fb"))) {
-                return on_ref == front.contains(net_of(detector, "fb")) ? std::nullopt : std::optional(on_ref);
-            }
-            for (const std::string& net : std::exchange(front, {})) {
-                if (steady_.contains(net) || !seen.insert(net).second) {
-                    continue;
-                }
-                for (const DesignPart* part : design_.parts_on(net)) {
-                    for (std::size_t i = 0; std::ranges::count(blocked, part) == 0 && i < part->nets.size(); ++i) {
-                        const Terminals& on = part->terminals[i];
-                        front.insert((on.may_drive() || part->is_passive) && !on.bulk ? part->nets[i] : "0");
-                    }
+        for (std::size_t next = 0; next < reached.size(); ++next) {
+            for (const DesignPart* part : design_.parts_on(reached[next])) {
+                for (std::size_t i = 0; std::ranges::count(blocked, part) == 0 && i < part->nets.size(); ++i) {
+                    const Terminals& on = part->terminals[i];
+                    reach((on.may_drive() || part->is_passive) && !on.bulk ? part->nets[i] : "0");
                 }
             }
         }
-        return std::nullopt;
+        const bool on_ref = std::ranges::count(reached, net_of(detector, "ref")) > 0;
+        const bool on_fb = std::ranges::count(reached, net_of(detector, "fb")) > 0;
+        return on_ref == on_fb ? std::nullopt : std::optional(on_ref);
     }
 
     /// Adds what else is between the pump and the VCO. That is all of a filter that has no subcircuit.
