@@ -38,6 +38,7 @@ struct Image {
     enum class Scale {
         density,  ///< Hit counts, coloured by their logarithm; 0 is blank.
         fraction, ///< From 0 (fails) to 1 (passes), as in a shmoo plot; NaN is blank.
+        colour,   ///< A picture of 0xRRGGBB, whose y runs downwards; NaN is blank.
     };
 
     std::string label;

@@ -80,6 +80,7 @@ std::string chart_description(const Chart& chart, double top_of_scale) {
     if (chart.cells) {
         description.set("image", Value::record({{"label", plot.image->label},
                                                 {"density", plot.image->scale == Image::Scale::density},
+                                                {"colour", plot.image->scale == Image::Scale::colour},
                                                 {"top", top_of_scale},
                                                 {"xEdges", plot.image->x_edges},
                                                 {"yEdges", plot.image->y_edges},

@@ -75,6 +75,7 @@ Data chart_data(const Chart& chart) {
     data.set("description", chart_description(chart, picture.top));
     data.set("has_image", chart.cells.has_value());
     data.set("picture", picture.cells);
+    data.set("has_key", !picture.key.empty());
     data.set("colour_key", picture.key);
     return data;
 }

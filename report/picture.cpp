@@ -50,26 +50,49 @@ std::string base64(std::span<const std::uint8_t> bytes) {
     return text;
 }
 
-/// `pixels` are row by row from the bottom.
-std::string png_address(const std::vector<std::uint8_t>& pixels, std::size_t width, const Palette& palette) {
-    png_image png{.version = PNG_IMAGE_VERSION,
-                  .width = static_cast<png_uint_32>(width),
-                  .height = static_cast<png_uint_32>(pixels.size() / width),
-                  .format = PNG_FORMAT_RGBA_COLORMAP,
-                  .flags = PNG_IMAGE_FLAG_FAST,
-                  .colormap_entries = shades + 1};
+/// A negative `stride` takes the rows from the bottom.
+std::string png_address(png_image png, const std::vector<std::uint8_t>& pixels, png_int_32 stride,
+                        const void* palette) {
+    png.version = PNG_IMAGE_VERSION;
+    png.flags = PNG_IMAGE_FLAG_FAST;
     png_alloc_size_t size = PNG_IMAGE_PNG_SIZE_MAX(png);
     std::vector<std::uint8_t> file(size);
-    if (png_image_write_to_memory(&png, file.data(), &size, 0, pixels.data(), -static_cast<png_int_32>(width),
-                                  palette.data()) == 0) {
+    if (png_image_write_to_memory(&png, file.data(), &size, 0, pixels.data(), stride, palette) == 0) {
         throw std::runtime_error(std::string("libpng: ") + png.message);
     }
     return "data:image/png;base64," + base64({file.data(), size});
 }
 
+/// `pixels` are row by row from the bottom.
+std::string png_address(const std::vector<std::uint8_t>& pixels, std::size_t width, const Palette& palette) {
+    return png_address({.width = static_cast<png_uint_32>(width),
+                        .height = static_cast<png_uint_32>(pixels.size() / width),
+                        .format = PNG_FORMAT_RGBA_COLORMAP,
+                        .colormap_entries = shades + 1},
+                       pixels, -static_cast<png_int_32>(width), palette.data());
+}
+
+std::string true_colour_address(const Image& image) {
+    std::vector<std::uint8_t> pixels;
+    for (const double cell : image.cells) {
+        const bool shown = cell >= 0 && cell <= 0xFFFFFF;
+        const std::uint32_t rgba = shown ? static_cast<std::uint32_t>(cell) << 8U | 0xFFU : 0;
+        for (const unsigned shift : {24, 16, 8, 0}) {
+            pixels.push_back(static_cast<std::uint8_t>(rgba >> shift));
+        }
+    }
+    return png_address({.width = static_cast<png_uint_32>(image.x_edges.size() - 1),
+                        .height = static_cast<png_uint_32>(image.y_edges.size() - 1),
+                        .format = PNG_FORMAT_RGBA},
+                       pixels, 0, nullptr);
+}
+
 } // namespace
 
 Picture picture_of(const Image& image) {
+    if (image.scale == Image::Scale::colour) {
+        return {.cells = true_colour_address(image)};
+    }
     const bool density = image.scale == Image::Scale::density;
     Picture picture{.top = density ? 2.0 : 1.0};
     for (const double cell : image.cells) {

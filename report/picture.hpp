@@ -7,7 +7,7 @@ namespace linkspice::report {
 /// An image in colour. Both pictures are `data:` addresses of PNG files.
 struct Picture {
     std::string cells; ///< One pixel a cell.
-    std::string key;   ///< One column of the colours, with the highest at the top.
+    std::string key;   ///< One column of the colours, with the highest at the top. Empty for true colour.
     double top = 1;    ///< The value that has the highest colour.
 };
 

@@ -94,6 +94,10 @@ function axisSpan(plot, name) {
 }
 
 function plotScale(plot, name) {
+  if (plot.image?.colour) {
+    const scale = scaleOptions(plot[name], axisSpan(plot, name));
+    return {...scale, reverse: name === "y", grid: {...scale.grid, drawOnChartArea: false}};
+  }
   const marks = plot.image && !plot.image.density && plot.image[name].length <= 14 ? plot.image[name] : undefined;
   return scaleOptions(plot[name], axisSpan(plot, name), marks);
 }
@@ -124,6 +128,10 @@ function drawFigure(figure) {
   const canvas = figure.querySelector("canvas");
   canvas.width = Math.max(figure.clientWidth, 420);
   canvas.height = plot.image && canvas.width > 800 ? 460 : 330;
+  if (plot.image?.colour) { // square pixels, as far as the page allows; the axes take about 60 points each way
+    const shape = plot.image.yEdges.at(-1) / plot.image.xEdges.at(-1);
+    canvas.height = Math.min(Math.max(60 + (canvas.width - 60) * shape, 160), 640);
+  }
   const datasets = plot.series.map((series, index) => dataset(plot, series, index));
   const listed = datasets.filter(one => one.listed).length;
   const pointText = item => `${item.dataset.label} ${quantityText(item.parsed.x, plot.x.unit, 6)}, ` +
@@ -136,7 +144,7 @@ function drawFigure(figure) {
       animation: false,
       responsive: false,
       devicePixelRatio: Math.max(2, window.devicePixelRatio), // sharp in print and in a saved picture
-      layout: {padding: {top: 8, right: plot.image ? KEY_ROOM : 8}},
+      layout: {padding: {top: 8, right: plot.image && !plot.image.colour ? KEY_ROOM : 8}},
       interaction: {mode: "nearest", intersect: false},
       scales: {x: plotScale(plot, "x"), y: plotScale(plot, "y")},
       plugins: {

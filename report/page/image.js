@@ -1,4 +1,4 @@
-// The image under a plot's series, an eye or a shmoo, and its colour key.
+// The image under a plot's series, an eye, a shmoo or a received picture, and its colour key.
 
 const KEY_ROOM = 78;
 
@@ -9,7 +9,9 @@ function drawCells(chart, image) {
   const even = edges => edges.every((edge, i) => Math.abs(edge - edges[0] - i * (edges[1] - edges[0])) < 0.5);
   Chart.helpers.clipArea(ctx, area);
   ctx.imageSmoothingEnabled = false;
-  if (image.density && even(xs) && even(ys)) {
+  if (image.colour) {
+    ctx.drawImage(image.picture, xs[0], ys[0], xs.at(-1) - xs[0], ys.at(-1) - ys[0]);
+  } else if (image.density && even(xs) && even(ys)) {
     ctx.drawImage(image.picture, xs[0], ys.at(-1), xs.at(-1) - xs[0], ys[0] - ys.at(-1));
   } else {
     image.cells.forEach((row, r) => row.forEach((cell, c) => {
@@ -51,7 +53,7 @@ function imagePlugin(image) {
     beforeDatasetsDraw(chart) {
       chart.ctx.font = Chart.helpers.toFont(Chart.defaults.font).string;
       drawCells(chart, image);
-      drawColourKey(chart, image);
+      if (!image.colour) drawColourKey(chart, image);
     },
   };
 }

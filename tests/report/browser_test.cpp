@@ -92,6 +92,15 @@ TEST_F(InChromium, DrawsEveryChartWithUnitsOfflineAndWithoutFault) {
     EXPECT_EQ(tables, 10); // the eye has one for its cells and one for its mask
 }
 
+TEST_F(InChromium, ShowsAPictureInItsOwnColoursWithItsFirstLineOnTop) {
+    const Image picture{"", {0, 1, 2}, {0, 1, 2}, {0x123456, 0xFF0000, 0x00FF00, 0x0000FF}, Image::Scale::colour};
+    const Value seen =
+        account_of(report::html_page({.title = "Picture", .plots = {{"Frame", {"Pixel"}, {"Line"}, {}, picture}}}));
+    EXPECT_EQ(to_json(seen["faults"]), "[]");
+    EXPECT_EQ(to_json(seen["requests"]), "[]");
+    EXPECT_EQ(to_json(seen["charts"][0]["corner"]), to_json(std::vector<double>{0x12, 0x34, 0x56, 0xFF}));
+}
+
 TEST_F(InChromium, ShowsNamesWithMarkupAsText) {
     const std::string name = "\"'></script></title><b id=injected>{{title}}&amp;<!--";
     const Value seen = account_of(report::html_page(specimen_named(name)));

@@ -16,7 +16,8 @@ addEventListener("load", () => setTimeout(() => {
       let coloured = 0; // the grid is grey, and all data is in colour
       for (let i = 0; i < data.length; i += 4) coloured += data[i + 3] > 40 && Math.abs(data[i] - data[i + 2]) > 50;
       const axis = scale => [scale.options.title.text, ...scale.ticks.map(tick => tick.label).filter(Boolean)].join("|");
-      return {title: canvas.ariaLabel, coloured, x: axis(scales.x), y: axis(scales.y)};
+      const corner = [...canvas.getContext("2d").getImageData(box[0] + 20, box[1] + 20, 1, 1).data];
+      return {title: canvas.ariaLabel, coloured, corner, x: axis(scales.x), y: axis(scales.y)};
     }),
     saved,
   };
