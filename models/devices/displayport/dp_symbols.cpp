@@ -1,10 +1,7 @@
 #include "linkspice/models/interface/device_type.hpp"
-#include "linkspice/models/parts/displayport.hpp"
+#include "linkspice/models/parts/displayport/lane_coder.hpp"
 #include "linkspice/models/parts/prbs.hpp"
-#include "linkspice/models/parts/scrambler.hpp"
 #include "linkspice/models/parts/word_node.hpp"
-
-#include <array>
 
 namespace linkspice::models {
 namespace {
@@ -29,12 +26,7 @@ struct DpSymbols : Device {
 
     struct State {
         Prbs sequence;
-        std::uint64_t position; ///< Symbols since the pattern began.
-        std::array<CodeGroup, 16> recent;
-        unsigned newest;
-        Sent sending;
-        Encoder8b10b encoder;
-        Scrambler scrambler;
+        displayport::LaneCoder coder;
     };
 
     void prepare() {
@@ -51,48 +43,11 @@ struct DpSymbols : Device {
         const auto wanted =
             static_cast<Sent>(select.connected() ? static_cast<int>(word_on(select, 8)) : pattern.index());
         require(wanted <= Sent::prbs7, "select must be from 0 to 5");
-        if (wanted != state.sending) {
-            state.sending = wanted;
-            state.position = 0;
-            state.sequence = *Prbs::of_order(wanted == Sent::prbs7 ? 7 : prbs());
-            if (wanted == Sent::tps2 || wanted == Sent::tps3) {
-                state.encoder.positive = false;
-            }
+        if (state.coder.select(wanted)) {
+            state.sequence = *Prbs::of_order(prbs);
         }
-        state.recent[++state.newest % state.recent.size()] = next_group(state);
-        group.set(state.recent[(state.newest - static_cast<unsigned>(lane * skew)) % state.recent.size()], delay);
-    }
-
-    static std::uint16_t take_bits(Prbs& sequence, int count) {
-        unsigned taken = 0;
-        for (int bit = 0; bit < count; ++bit) {
-            taken |= static_cast<unsigned>(sequence.next()) << bit;
-        }
-        return static_cast<std::uint16_t>(taken);
-    }
-
-    CodeGroup next_group(State& state) const {
-        constexpr Symbol comma = control_symbol(28, 5);
-        constexpr Symbol toggling = data_symbol(10, 2);
-        const std::uint64_t position = state.position++;
-        switch (state.sending) {
-        case Sent::tps1:
-            return state.encoder.encode(toggling);
-        case Sent::tps2: {
-            const std::uint64_t at = position % 10;
-            return state.encoder.encode(at >= 4 ? toggling : (at % 2 == 0 ? comma : data_symbol(11, 6)));
-        }
-        case Sent::tps3: {
-            const std::uint64_t at = position % 32;
-            return state.encoder.encode(at >= 14 ? data_symbol(30, 3) : (at >= 4 && at < 12 ? toggling : comma));
-        }
-        case Sent::data:
-            return state.encoder.encode(state.scrambler.apply(framed(state, position), alternate_seed));
-        case Sent::prbs7:
-            return take_bits(state.sequence, 10);
-        default:
-            return 0;
-        }
+        const Symbol symbol = wanted == Sent::data ? framed(state, state.coder.position()) : 0;
+        group.set(state.coder.next(symbol, alternate_seed, static_cast<unsigned>(lane * skew)), delay);
     }
 
     Symbol framed(State& state, std::uint64_t position) const {
@@ -107,7 +62,7 @@ struct DpSymbols : Device {
         }
         Symbol own = 0;
         for (int each = 0; each < lanes; ++each) {
-            const Symbol byte = take_bits(state.sequence, 8);
+            const Symbol byte = displayport::take_bits(state.sequence, 8);
             own = each == lane ? byte : own;
         }
         return own;

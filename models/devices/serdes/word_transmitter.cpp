@@ -1,8 +1,7 @@
 #include "linkspice/models/interface/device_type.hpp"
 #include "linkspice/models/parts/source_timing.hpp"
 #include "linkspice/models/parts/word_node.hpp"
-
-#include <algorithm>
+#include "linkspice/models/parts/word_shifter.hpp"
 
 namespace linkspice::models {
 namespace {
@@ -18,12 +17,7 @@ struct WordTransmitter : Device {
     Parameter<double> delay{"delay", 0, "s", at_least(0), "start of the first bit"};
     SourceTiming timing;
 
-    struct State {
-        std::uint64_t sent;
-        double due;
-        unsigned shifter;
-        int place; ///< In the word, of the next bit.
-    };
+    using State = WordShifter;
 
     void prepare() { timing.prepare(); }
 
@@ -36,25 +30,9 @@ struct WordTransmitter : Device {
     }
 
     void post_next_change(State& state) {
-        const bool last = out.high();
-        bool bit = last;
-        int place = 0;
-        do {
-            place = state.place;
-            if (place == 0) {
-                state.shifter = word_on(word, bits);
-            }
-            bit = (state.shifter >> place & 1U) != 0;
-            state.place = (place + 1) % bits;
-            ++state.sent;
-        } while (bit == last && place != 0 && place != bits / 2 && (!before.connected() || before.high() == last));
-        const std::uint64_t index = state.sent - 1;
-        const double time = timing.time_of(delay + static_cast<double>(index) / rate, index);
-        state.due = std::max(time, now() + shortest_pulse);
-        out.set_at(bit, state.due);
-        before.set_at(last, state.due);
-        word_clk.set_at(place < bits / 2, state.due);
-        wake_at(state.due);
+        wake_at(state.post_next_change(
+            {out, before, word_clk}, bits, now(), [&] { return word_on(word, bits); },
+            [&](std::uint64_t index) { return timing.time_of(delay + static_cast<double>(index) / rate, index); }));
     }
 };
 
