@@ -35,6 +35,7 @@ std::vector<Fault> example_faults() {
         {"delay_line_tail", "mismatch=0.035", "yield_low", {"monte_carlo.runs=2", "monte_carlo.importance=1000"}},
 
         {"displayport_equalizer", "top=0", "equalized.height_v"},
+        {"displayport_fallback", "pixel_rate=100M", "rate.final"},
         {"displayport_jitter_tolerance", "kp=1e-3", "search.mask", {"sweep.sj_freq=[1M]"}},
         {"displayport_lane", "ki=0", "cdr.first_up_s"},
         {"displayport_link", "skew=70", "data.bits"},
@@ -43,6 +44,7 @@ std::vector<Fault> example_faults() {
          "link.longest_s",
          {"mode=2", "fault=0.52m", "sweep.retrain=[0]", "tran.stop=0.72m"}},
         {"displayport_training", "aux_error=0.6", "data.bits"},
+        {"displayport_video", "rj=150p", "audio.wrong_samples"},
         {"video_clock", "phases=4", "dither.span_s"},
         {"video_fifo", "monitor=0", "underflows.final"},
 
