@@ -1,8 +1,9 @@
 #include "linkspice/analysis/ber/interference.hpp"
 
+#include "linkspice/analysis/gaussian.hpp"
+
 #include <algorithm>
 #include <cmath>
-#include <numbers>
 #include <numeric>
 #include <span>
 
@@ -70,7 +71,7 @@ Interference::Interference(std::vector<double> cursors, double noise) {
     const auto reach = static_cast<std::ptrdiff_t>(noise_reach * sigma);
     std::vector<double> noise_above(2 * reach + 1);
     for (std::ptrdiff_t k = -reach; k <= reach; ++k) {
-        noise_above[k + reach] = std::erfc(static_cast<double>(k) / sigma / std::numbers::sqrt2) / 2;
+        noise_above[k + reach] = gaussian_tail(static_cast<double>(k) / sigma);
     }
     const std::ptrdiff_t half = std::ssize(shares) / 2;
     // The noise makes the tail smooth, so fewer points of it serve.

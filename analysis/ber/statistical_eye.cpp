@@ -1,14 +1,18 @@
 #include "linkspice/analysis/ber/statistical_eye.hpp"
 
+#include "linkspice/analysis/bisection.hpp"
+#include "linkspice/analysis/gaussian.hpp"
+
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
-#include <numbers>
 #include <numeric>
 #include <utility>
 
 namespace linkspice::analysis {
 namespace {
+
+constexpr int eye_halvings = 14;
 
 double sum_of_sizes(const std::vector<double>& cursors) {
     return std::accumulate(cursors.begin(), cursors.end(), 0.0,
@@ -16,24 +20,15 @@ double sum_of_sizes(const std::vector<double>& cursors) {
 }
 
 double share_between(const SamplingJitter& jitter, double from, double to) {
-    const double scale = 1 / (jitter.sigma * std::numbers::sqrt2);
+    const double scale = 1 / jitter.sigma;
     double sum = 0;
     for (const BlurredDistribution::Atom& offset : jitter.offsets) {
         // Each tail is taken from its own side, where it has all its digits.
         const double side = from + to > 2 * offset.value ? scale : -scale;
         sum += offset.share *
-               std::abs(std::erfc(side * (from - offset.value)) - std::erfc(side * (to - offset.value))) / 2;
+               std::abs(gaussian_tail(side * (from - offset.value)) - gaussian_tail(side * (to - offset.value)));
     }
     return sum;
-}
-
-/// From a point that is good towards one that is not.
-double last_good(const std::function<bool(double)>& is_good, double good, double bad) {
-    for (int halving = 0; halving < 14; ++halving) {
-        const double middle = (good + bad) / 2;
-        (is_good(middle) ? good : bad) = middle;
-    }
-    return (good + bad) / 2;
 }
 
 } // namespace
@@ -139,15 +134,14 @@ double StatisticalEye::error_ratio(double time, double threshold, const Sampling
 double StatisticalEye::height(double time, double ratio, const SamplingJitter& jitter) {
     const auto is_good = [&](double threshold) { return error_ratio(time, threshold, jitter) <= ratio; };
     std::size_t main = 0;
-    return is_good(0) ? 2 * last_good(is_good, 0, sum_of_sizes(cursors(time, main))) : 0;
+    return is_good(0) ? 2 * end_of_condition(is_good, 0, sum_of_sizes(cursors(time, main)), eye_halvings) : 0;
 }
 
 std::pair<double, double> StatisticalEye::walls(double time, double ratio, const SamplingJitter& jitter) {
     const auto is_good = [&](double when) { return error_ratio(when, 0, jitter) <= ratio; };
     const double interval = link_.pulse.interval;
-    return is_good(time)
-               ? std::pair(last_good(is_good, time, time - interval), last_good(is_good, time, time + interval))
-               : std::pair(time, time);
+    const auto wall = [&](double beyond) { return end_of_condition(is_good, time, beyond, eye_halvings); };
+    return is_good(time) ? std::pair(wall(time - interval), wall(time + interval)) : std::pair(time, time);
 }
 
 double StatisticalEye::mean_crossing(double time) {

@@ -1,5 +1,6 @@
 #include "linkspice/analysis/channel/pulse.hpp"
 
+#include "linkspice/analysis/gaussian.hpp"
 #include "linkspice/analysis/spectrum.hpp"
 
 #include <algorithm>
@@ -11,7 +12,7 @@ namespace linkspice::analysis {
 PulseResponse pulse_response(const DelayedRational& through, double rate) {
     constexpr std::size_t samples_a_bit = 32;
     constexpr double lead_bits = 2;
-    constexpr double edge_sigma = 0.25 / 1.683; // A Gaussian step takes 1.683 sigma from 20% to 80%.
+    constexpr double edge_sigma = 0.25 / sigmas_of_rise;
     constexpr double pi = std::numbers::pi;
     double last = 0;
     for (const DelayedTerm& term : through.terms) {

@@ -1,5 +1,6 @@
 #include "linkspice/analysis/channel/step_of_data.hpp"
 
+#include "linkspice/analysis/gaussian.hpp"
 #include "linkspice/analysis/spectrum.hpp"
 
 #include <algorithm>
@@ -35,7 +36,7 @@ StepWave step_of_data(const Response& response, double interval, double rise) {
     const double bits = std::clamp(resolved / interval, 128.0, 512 + std::min(8 * std::abs(delay) / interval, 8000.0));
     const std::size_t count = fast_fft_size(static_cast<std::size_t>(bits * samples_a_bit));
     const double step = interval / samples_a_bit;
-    const double sigma = rise / 1.683;
+    const double sigma = rise / sigmas_of_rise;
     std::vector<Complex> bins(count / 2 + 1);
     for (std::size_t k = 0; k < bins.size(); ++k) {
         const double f = static_cast<double>(k) / (static_cast<double>(count) * step);

@@ -1,5 +1,7 @@
 #include "linkspice/analysis/jitter/tail.hpp"
 
+#include "linkspice/analysis/bisection.hpp"
+#include "linkspice/analysis/gaussian.hpp"
 #include "linkspice/analysis/jitter/edge_sums.hpp"
 
 #include <boost/math/special_functions/erf.hpp>
@@ -11,23 +13,6 @@
 #include <numbers>
 
 namespace linkspice::analysis {
-namespace {
-
-double gaussian_tail(double sigmas) {
-    return std::erfc(sigmas / std::numbers::sqrt2) / 2;
-}
-
-/// Where a falling function passes `target`. Bisection, because without noise the function is a staircase.
-template <class Function>
-double bisected(const Function& function, double target, double low, double high) {
-    for (int step = 0; step < 36; ++step) {
-        const double middle = (low + high) / 2;
-        (function(middle) > target ? low : high) = middle;
-    }
-    return (low + high) / 2;
-}
-
-} // namespace
 
 double inverse_q(double probability) {
     // Boost throws at 0 and 1, where the answer is infinite.
@@ -83,7 +68,9 @@ double BlurredDistribution::quantile(double share, double side) const {
     const auto [lowest, highest] = std::ranges::minmax(atoms_, {}, &Atom::value);
     const double inner = side > 0 ? lowest.value : -highest.value;
     const double outer = side > 0 ? highest.value : -lowest.value;
-    return side * bisected([&](double x) { return share_beyond(side * x, side); }, share, inner, outer + 13 * sigma_);
+    // Without noise the share is a staircase.
+    const auto is_inside = [&](double x) { return share_beyond(side * x, side) > share; };
+    return side * end_of_condition(is_inside, inner, outer + 13 * sigma_, 36);
 }
 
 double BlurredDistribution::share_above(double value) const {

@@ -1,10 +1,10 @@
 #include "linkspice/analysis/statistics/importance.hpp"
 
+#include "linkspice/analysis/gaussian.hpp"
 #include "linkspice/core/random.hpp"
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
 #include <numeric>
 
 namespace linkspice::analysis {
@@ -20,7 +20,7 @@ double length_of(const std::vector<double>& sigmas) {
 std::vector<double> shares_of(const Rows& modes) {
     std::vector<double> shares;
     for (const std::vector<double>& mode : modes) {
-        shares.push_back(std::sqrt(std::erfc(length_of(mode) / std::numbers::sqrt2)) + 1e-300);
+        shares.push_back(std::sqrt(2 * gaussian_tail(length_of(mode))) + 1e-300);
     }
     const double sum = std::accumulate(shares.begin(), shares.end(), 0.0);
     std::ranges::transform(shares, shares.begin(), [&](double share) { return 0.9 * share / sum; });

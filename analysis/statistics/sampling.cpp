@@ -1,5 +1,6 @@
 #include "linkspice/analysis/statistics/sampling.hpp"
 
+#include "linkspice/analysis/gaussian.hpp"
 #include "linkspice/core/random.hpp"
 
 #include <boost/math/special_functions/erf.hpp>
@@ -12,10 +13,6 @@
 // The Latin hypercube is that of M. D. McKay, R. J. Beckman and W. J. Conover, Technometrics 21(2), 1979.
 namespace linkspice::analysis {
 namespace {
-
-double probability_below(double sigmas) {
-    return 0.5 * std::erfc(-sigmas / std::numbers::sqrt2);
-}
 
 /// Each value keeps its rank and moves into the stratum of that rank, so correlation survives.
 void stratify(std::vector<double>& row, const RandomStream& stream) {
@@ -62,7 +59,8 @@ Rows sample_probabilities(const std::vector<std::string>& names, const Rows& fac
                 rows[i][n] += factor[i][j] * stream.normal(n);
             }
         }
-        std::transform(rows[i].begin(), rows[i].end(), rows[i].begin(), probability_below);
+        std::transform(rows[i].begin(), rows[i].end(), rows[i].begin(),
+                       [](double sigmas) { return gaussian_tail(-sigmas); });
         if (latin_hypercube) {
             stratify(rows[i], RandomStream(seed, "stratum " + names[i]));
         }
@@ -71,7 +69,7 @@ Rows sample_probabilities(const std::vector<std::string>& names, const Rows& fac
 }
 
 double normal_quantile(double probability, std::optional<double> truncation) {
-    const double tail = truncation ? probability_below(-*truncation) : 0;
+    const double tail = truncation ? gaussian_tail(*truncation) : 0;
     const double inside = std::clamp(tail + probability * (1 - 2 * tail), 1e-300, 1 - 0x1p-53);
     return -std::numbers::sqrt2 * boost::math::erfc_inv(2 * inside);
 }

@@ -1,6 +1,7 @@
 #include "linkspice/design/channel/channel_steps.hpp"
 
 #include "linkspice/analysis/channel/step_of_data.hpp"
+#include "linkspice/analysis/gaussian.hpp"
 #include "linkspice/core/error.hpp"
 #include "linkspice/core/quantity.hpp"
 #include "linkspice/design/channel/channel_file.hpp"
@@ -24,8 +25,9 @@ SignalPointer step_signal(const analysis::Response& response, const std::string&
             frequency.size(), format_quantity(frequency.front(), "Hz"), format_quantity(frequency.back(), "Hz"),
             format_quantity(rate / 10, "Hz"), format_quantity(0.6 * rate, "Hz")));
     }
-    const double left = std::abs(response.value.back()) *
-                        std::exp(-2 * std::pow(std::numbers::pi * frequency.back() * rise / 1.683, 2));
+    const double left =
+        std::abs(response.value.back()) *
+        std::exp(-2 * std::pow(std::numbers::pi * frequency.back() * rise / analysis::sigmas_of_rise, 2));
     if (left > 0.05) {
         warnings.push_back(
             fmt::format("{}: the data ends at {}, where {:.0f}% of an edge still passes; what is cut off "

@@ -90,14 +90,13 @@ SamplingJitter sampling_jitter(const Options& options, const std::vector<double>
     return jitter;
 }
 
-double time_of_worst_height(const std::function<double(double)>& height, const analysis::BitPulse& pulse) {
-    const double peak = pulse.peak_time();
-    return analysis::place_of_maximum(height, peak - pulse.interval, peak + pulse.interval);
+double time_of_worst_height(const std::function<double(double)>& height, double peak, double interval) {
+    return analysis::place_of_maximum(height, peak - interval, peak + interval);
 }
 
 /// The instants at which the clock samples, on the pulse's time axis. They are placed by the data's mean crossing.
 std::vector<double> sampling_instants(const Recording& recording, const Options& options, StatisticalEye::Link link,
-                                      Result& result) {
+                                      double peak, Result& result) {
     const auto edges_of = [&](const std::string& name) {
         const SignalPointer signal = recording.find(options.text(name));
         return analysis::find_crossings(*signal, {.from = signal->start() + options.number("settle")}).edges;
@@ -118,7 +117,8 @@ std::vector<double> sampling_instants(const Recording& recording, const Options&
     link.crosstalk.clear();
     StatisticalEye bare(std::move(link));
     const analysis::BitPulse& pulse = bare.link().pulse;
-    const double open = time_of_worst_height([&](double time) { return bare.worst_height(time); }, pulse);
+    const double open =
+        time_of_worst_height([&](double time) { return bare.worst_height(time); }, peak, pulse.interval);
     if (bare.error_ratio(open, 0, {}) > 1e-3) {
         result.warn(keys, "the eye is closed ahead of the feedback, so its crossings place the clock only roughly");
     }
@@ -132,7 +132,7 @@ std::vector<double> sampling_instants(const Recording& recording, const Options&
 }
 
 /// The taps that cancel the cursors at the clock's mean time, or else at the time that gives the highest eye.
-std::vector<double> feedback_taps(const StatisticalEye::Link& link, const Options& options,
+std::vector<double> feedback_taps(const StatisticalEye::Link& link, const Options& options, double peak,
                                   const std::vector<double>& instants) {
     if (options.given("dfe") && options.given("dfe_taps")) {
         throw InputError("ber: give dfe or dfe_taps, not both");
@@ -155,7 +155,8 @@ std::vector<double> feedback_taps(const StatisticalEye::Link& link, const Option
         }
         return sum;
     };
-    return taps_at(instants.empty() ? time_of_worst_height(height, link.pulse) : analysis::Moments(instants).mean());
+    return taps_at(instants.empty() ? time_of_worst_height(height, peak, link.pulse.interval)
+                                    : analysis::Moments(instants).mean());
 }
 
 double best_sampling_time(StatisticalEye& eye, const SamplingJitter& jitter, double near, double target) {
@@ -188,14 +189,16 @@ Result measure_ber(const Recording& recording, const Options& options, Detail de
     if (std::max(4 * options.number("rj"), options.number("dj")) > link.pulse.interval) {
         throw InputError("ber: rj may be a quarter of a bit at most, and dj a whole one; both are in seconds");
     }
+    const double peak = link.pulse.peak_time();
     const std::vector<double> instants =
-        options.given("clock") ? sampling_instants(recording, options, link, result) : std::vector<double>();
-    link.feedback = feedback_taps(link, options, instants);
+        options.given("clock") ? sampling_instants(recording, options, link, peak, result) : std::vector<double>();
+    link.feedback = feedback_taps(link, options, peak, instants);
     StatisticalEye eye(std::move(link));
     const analysis::BitPulse& pulse = eye.link().pulse;
     const SamplingJitter jitter = sampling_jitter(options);
     const double target = options.number("ber");
-    const double highest = time_of_worst_height([&](double time) { return eye.worst_height(time); }, pulse);
+    const double highest =
+        time_of_worst_height([&](double time) { return eye.worst_height(time); }, peak, pulse.interval);
     const double best = best_sampling_time(eye, jitter, highest, target);
     const auto reported = [](double ratio) { return ratio > least_ber ? ratio : 0; };
     const double ratio = reported(eye.error_ratio(best, 0, jitter));

@@ -1,4 +1,5 @@
 #include "linkspice/models/interface/device_type.hpp"
+#include "linkspice/models/parts/line/lvds_swing.hpp"
 
 #include <algorithm>
 
@@ -45,7 +46,7 @@ struct LvdsDriver : Device {
     void prepare() {
         constexpr double leakage = 1e-9;
         const bool asleep = mode() == "sleep";
-        swing = asleep ? 0 : vod.given || mode() == "lvds" ? vod() : 0.2;
+        swing = lvds_swing(mode, vod);
         imbalance = asleep ? 0 : vod_imbalance();
         g_common = asleep ? leakage : 1 / rcm;
         g_source = 1 / rout;

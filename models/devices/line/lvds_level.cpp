@@ -1,4 +1,5 @@
 #include "linkspice/models/interface/device_type.hpp"
+#include "linkspice/models/parts/line/lvds_swing.hpp"
 
 namespace linkspice::models {
 namespace {
@@ -19,7 +20,7 @@ struct LvdsLevel : Device {
 
     double swing = 0;
 
-    void prepare() { swing = mode() == "sleep" ? 0 : vod.given || mode() == "lvds" ? vod() : 0.2; }
+    void prepare() { swing = lvds_swing(mode, vod); }
     void on_operating_point(State& state) { on_event(state); }
 
     void on_event(State& state) {
