@@ -2,6 +2,7 @@
 
 #include "linkspice/core/error.hpp"
 #include "linkspice/core/plugin_hints.hpp"
+#include "linkspice/plugin/event_queue.hpp"
 #include "linkspice/plugin/stride.hpp"
 
 #include <fmt/core.h>
@@ -49,9 +50,14 @@ void assign_parameter(models::ParameterSlot& slot, const ParameterData& data) {
 } // namespace
 
 Instance::Instance(const models::DeviceType& type, const CallTail& call, const Layout& layout, const Services& services)
-    : type_(type), services_(services), device_(type.make()), wiring_(*device_, call, layout, now) {
+    : type_(type), record_(record_of(call)), services_(services), device_(type.make()),
+      wiring_(*device_, call, layout, now) {
     device_->host = this;
-    instance = record_of(call).name;
+    instance = record_.name;
+}
+
+Instance::~Instance() {
+    event_queue.clear();
 }
 
 void Instance::halt() {
@@ -70,18 +76,20 @@ void Instance::set_up(const Call& call, const CallTail& tail, bool host_loses_ev
         type_.prepare(*device_);
     }
     wiring_.show_readers(hint_has(hint::private_inputs, instance));
-    const std::size_t doubles = (sizeof(Progress) + type_.state_size - 1) / sizeof(double) + 1 + wiring_.memory_size();
+    block_size_ = (sizeof(Progress) + type_.state_size - 1) / sizeof(double) + 1 + wiring_.memory_size();
     if (call.kind == CallKind::event) {
-        services_.allocate_state(0, static_cast<int>(doubles * sizeof(double)));
+        services_.allocate_state(0, static_cast<int>(block_size_ * sizeof(double)));
         services_.queue_call(first_instant);
         if (host_loses_events) {
             log_ = std::make_unique<EventLog>(services_, record_of(tail), wiring_.event_output_count());
         }
     } else {
-        own_block_.resize(doubles);
+        own_block_.resize(block_size_);
     }
-    std::fill_n(reinterpret_cast<double*>(&progress()), doubles, 0);
+    std::fill_n(reinterpret_cast<double*>(&progress()), block_size_, 0);
     type_.construct_state(state_of(progress()));
+    event_queue.enter(*device_, type_,
+                      own_block_.empty() && !wiring_.has_analog_pins() && !wiring_.has_inverted_wire());
 }
 
 Instance::Progress& Instance::progress() {
@@ -95,6 +103,10 @@ void Instance::run(models::DeviceType::Hook hook, Progress& progress) {
 }
 
 void Instance::evaluate(const Call& call) {
+    if (number_in_queue_) {
+        wiring_.keep_event_outputs();
+        return;
+    }
     host_time_ = call.time;
     analysis = call.analysis == AnalysisCode::transient ? models::Analysis::transient
                : call.analysis == AnalysisCode::ac      ? models::Analysis::ac
@@ -152,8 +164,23 @@ void Instance::settle() {
     wiring_.write_operating_levels(memory_of(block), log_.get());
 }
 
+/// Does nothing unless the queue takes the circuit over.
+void Instance::join_own_queue() {
+    number_in_queue_ = event_queue.number_of(*device_);
+    if (number_in_queue_) {
+        const auto* block = reinterpret_cast<const double*>(&progress());
+        own_block_.assign(block, block + block_size_);
+        log_.reset();
+    }
+}
+
 void Instance::advance() {
-    Progress& block = progress();
+    Progress* newest = &progress();
+    if (!newest->started) {
+        join_own_queue();
+        newest = &progress();
+    }
+    Progress& block = *newest;
     wiring_.recall(memory_of(block));
     if (!block.started) {
         block.started = true;
@@ -177,6 +204,9 @@ void Instance::advance() {
         // the time that it had reached.
         queue_call(block.time);
     }
+    if (number_in_queue_) {
+        event_queue.adopt(*number_in_queue_, state_of(block));
+    }
     wiring_.write_event_outputs(memory_of(block), host_time_, log_.get());
     if (log_ && log_->replaying()) {
         services_.queue_call(just_after(host_time_));
@@ -184,6 +214,10 @@ void Instance::advance() {
 }
 
 void Instance::queue_call(double time) {
+    if (number_in_queue_) {
+        event_queue.wake(*number_in_queue_, time);
+        return;
+    }
     services_.queue_call(time);
     if (log_) {
         log_->add_wake_up(time);
@@ -199,7 +233,7 @@ void Instance::wake_at(double time) {
 
 void Instance::break_at(double time) {
     // A breakpoint in the past makes libngspice 39 step back twice.
-    if (analysis == models::Analysis::transient && time > solved_time) {
+    if (analysis == models::Analysis::transient && time > solved_time && !number_in_queue_) {
         services_.set_breakpoint(std::max(time, host_time_));
     }
 }
@@ -213,7 +247,7 @@ void Instance::allow_step(double step) {
 }
 
 double Instance::step_after(double step) const {
-    return std::max(2 * step, stride.granted());
+    return stride.step_after(step);
 }
 
 double Instance::steered(std::string_view what, double sigmas) const {

@@ -3,6 +3,8 @@
 #include "linkspice/models/interface/device_type.hpp"
 #include "linkspice/plugin/wiring.hpp"
 
+#include <optional>
+
 namespace linkspice::plugin {
 
 /// One device in a netlist, for one analysis. It turns the host's calls, which differ between releases and include
@@ -10,11 +12,15 @@ namespace linkspice::plugin {
 class Instance final : public models::Host {
 public:
     Instance(const models::DeviceType& type, const CallTail& call, const Layout& layout, const Services& services);
+    Instance(const Instance&) = delete;
+    Instance& operator=(const Instance&) = delete;
+    ~Instance();
 
     /// Reads the parameters and prepares the device. Throws InputError if one is wrong.
     void set_up(const Call& call, const CallTail& tail, bool host_loses_events);
     void evaluate(const Call& call);
     [[nodiscard]] const models::DeviceType& type() const { return type_; }
+    [[nodiscard]] const InstanceRecord& record() const { return record_; }
     /// After a failure: the device is not called again.
     void halt();
 
@@ -43,13 +49,17 @@ private:
     void solve(const Call& call);
     void settle();
     void advance();
+    void join_own_queue();
 
     const models::DeviceType& type_;
+    const InstanceRecord& record_;
     const Services& services_;
     std::unique_ptr<models::Device> device_;
     Wiring wiring_;
     std::unique_ptr<EventLog> log_; ///< Null on a host that keeps its events.
-    std::vector<double> own_block_; ///< In place of the host's, for a device that is never called for an event.
+    std::vector<double> own_block_; ///< In place of the host's, for a device that it does not call for events.
+    std::size_t block_size_ = 0;    ///< In doubles.
+    std::optional<std::size_t> number_in_queue_; ///< Once the plugin's own queue runs the device.
     double host_time_ = 0;
     bool halted_ = false;
     bool solved_ = false;

@@ -1,6 +1,8 @@
 #include "linkspice/plugin/library.hpp"
 
+#include "linkspice/core/plugin_hints.hpp"
 #include "linkspice/plugin/descriptor.hpp"
+#include "linkspice/plugin/event_queue.hpp"
 #include "linkspice/plugin/instance.hpp"
 #include "linkspice/plugin/stride.hpp"
 
@@ -93,6 +95,11 @@ void warn_of_altered_parameters(const CallTail& tail) {
     altered_parameters.erase(first, end);
 }
 
+void report_failure(const models::DeviceType& type, const InstanceRecord& record, const std::exception& error) {
+    failure = {&record, nullptr};
+    host_services->print(fmt::format("linkspice error: {} {}: {}", type.name, record.name, error.what()).c_str());
+}
+
 void evaluate_instance(Call* call) noexcept {
     const CallTail& tail = stock_models.layout.tail(*call);
     try {
@@ -109,9 +116,7 @@ void evaluate_instance(Call* call) noexcept {
         if (Instance* instance = instance_of(tail)) {
             instance->halt();
         }
-        failure = {&record_of(tail), nullptr};
-        host_services->print(
-            fmt::format("linkspice error: {} {}: {}", type_of(tail).name, failure.record->name, error.what()).c_str());
+        report_failure(type_of(tail), record_of(tail), error);
     }
 }
 
@@ -125,6 +130,7 @@ int set_and_note_parameter(int index, void* value, ModelRecord* model) noexcept 
 int set_up_with_records(void* matrix, ModelRecord* models, void* circuit, int* states) {
     EventLog::begin_analysis();
     stride = {};
+    event_queue.clear();
     for (const ModelRecord* model = models; model != nullptr; model = model->next) {
         altered_parameters.erase(model);
         for (InstanceRecord* record = model->instances; record != nullptr; record = record->next) {
@@ -157,11 +163,18 @@ Routines own_routines() {
     return routines;
 }
 
+bool is_wanted(std::string_view device) {
+    return std::getenv(hint::devices) == nullptr || !device.starts_with("ls_") || hint_has(hint::devices, device);
+}
+
 DeviceTable describe_devices() noexcept {
     try {
         stock_models = inspect_stock_models();
         DeviceTable table;
         for (models::DeviceType& type : models::all_devices()) {
+            if (!is_wanted(type.name)) {
+                continue;
+            }
             descriptors().emplace_back(std::move(type), stock_models, evaluate_instance, own_routines());
             table.descriptors.push_back(descriptors().back().for_host());
             ++table.count;
@@ -174,6 +187,15 @@ DeviceTable describe_devices() noexcept {
 }
 
 } // namespace
+
+void run_own_events(double until) noexcept {
+    try {
+        event_queue.run_until(until);
+    } catch (const std::exception& error) {
+        const auto& instance = *static_cast<const Instance*>(event_queue.running().host);
+        report_failure(instance.type(), instance.record(), error);
+    }
+}
 
 DeviceTable& device_table() noexcept {
     static DeviceTable table = describe_devices();

@@ -18,4 +18,7 @@ DeviceTable& device_table() noexcept;
 /// The host sets this after it has taken the devices.
 extern const Services* host_services;
 
+/// Runs the plugin's own queue of events. A device that fails there stops the host as it does anywhere else.
+void run_own_events(double until) noexcept;
+
 } // namespace linkspice::plugin

@@ -1,6 +1,8 @@
-// The five functions that ngspice looks up in a code-model library, and one for `linkspice symbols`.
+// The five functions that ngspice looks up in a code-model library, one for `linkspice symbols`, and the two of
+// core/event_handover.hpp.
 
 #include "linkspice/models/interface/device_outline.hpp"
+#include "linkspice/plugin/event_queue.hpp"
 #include "linkspice/plugin/library.hpp"
 
 #pragma GCC visibility push(default)
@@ -25,6 +27,14 @@ void* CMudns() {
 
 void* CMgetCoreItfPtr() {
     return static_cast<void*>(&linkspice::plugin::host_services);
+}
+
+void linkspice_offer_events(const linkspice::EventHandover* offer) {
+    linkspice::plugin::event_queue.offer(offer);
+}
+
+void linkspice_run_events(double until) {
+    linkspice::plugin::run_own_events(until);
 }
 
 const char* linkspice_device_outlines() {

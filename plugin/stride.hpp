@@ -2,6 +2,7 @@
 
 #include "linkspice/plugin/layout.hpp"
 
+#include <algorithm>
 #include <utility>
 #include <vector>
 
@@ -16,15 +17,15 @@ public:
     void allow(const void* device, double time, double step);
     /// The solver has accepted a point, and has yet to cut its next step to the breakpoints.
     void accept(CircuitHead& circuit);
-    /// The step from the last accepted point if it was lengthened, else 0.
-    [[nodiscard]] double granted() const { return granted_; }
+    /// The longest step from the last accepted point, which a step of this length led to.
+    [[nodiscard]] double step_after(double step) const { return std::max(2 * step, granted_); }
 
 private:
     double asked_at_ = -1;
     std::vector<std::pair<double, const void*>> allowed_;
     double accepted_at_ = -1;
     double before_ = 0;
-    double granted_ = 0;
+    double granted_ = 0; ///< The step from the last accepted point if it was lengthened, else 0.
 };
 
 /// Of the analysis that is running.

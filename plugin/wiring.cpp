@@ -4,7 +4,6 @@
 #include "linkspice/plugin/stride.hpp"
 
 #include <algorithm>
-#include <limits>
 #include <map>
 
 namespace linkspice::plugin {
@@ -71,6 +70,11 @@ void Wiring::find_readers() {
     }
 }
 
+bool Wiring::has_inverted_wire() const {
+    const auto is_inverted = [](const Link& link) { return link.tail->inverted != 0; };
+    return std::ranges::any_of(event_inputs_, is_inverted) || std::ranges::any_of(event_outputs_, is_inverted);
+}
+
 void Wiring::recall(const double* memory) {
     for (const Link& link : event_inputs_) {
         link.pin->value = link.pin->previous = *memory++;
@@ -100,9 +104,7 @@ void Wiring::send(const Link& link, double level, double due, double host_time) 
     } else {
         *static_cast<double*>(link.wire->output.pointer) = level;
     }
-    // The host drops an event that is not in its future.
-    link.tail->delay =
-        due > host_time ? due - host_time : std::max(1e-18, host_time * std::numeric_limits<double>::epsilon());
+    link.tail->delay = delay_for_host(due, host_time);
     link.tail->changed = 1;
 }
 
@@ -161,7 +163,7 @@ void Wiring::extrapolate_analog_inputs(double time) {
         const auto& history = link.pin->history;
         const double step = history[0].time - history[1].time;
         // Events that are further ahead than the next step can reach belong to a step that was rejected.
-        const double reach = std::max(2 * step, stride.granted());
+        const double reach = stride.step_after(step);
         const double steps_ahead = step > 0 ? std::min(time - history[0].time, reach) / step : 0;
         link.pin->value = history[0].value + steps_ahead * (history[0].value - history[1].value);
     }

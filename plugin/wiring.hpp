@@ -3,7 +3,15 @@
 #include "linkspice/models/interface/device.hpp"
 #include "linkspice/plugin/event_log.hpp"
 
+#include <algorithm>
+#include <limits>
+
 namespace linkspice::plugin {
+
+/// The delay with which a level that is due at that time is posted. The host drops an event that is not in its future.
+inline double delay_for_host(double due, double host_time) {
+    return due > host_time ? due - host_time : std::max(1e-18, host_time * std::numeric_limits<double>::epsilon());
+}
 
 /// Carries values between the host's wires and a device's pins. `memory` is one number for each event wire, inside the
 /// state that the host rolls back: an input's last level, or the level that an output last posted.
@@ -22,6 +30,7 @@ public:
     [[nodiscard]] std::size_t memory_size() const { return event_inputs_.size() + event_outputs_.size(); }
     [[nodiscard]] std::size_t event_output_count() const { return event_outputs_.size(); }
     [[nodiscard]] bool has_analog_pins() const { return !analog_inputs_.empty() || !analog_outputs_.empty(); }
+    [[nodiscard]] bool has_inverted_wire() const;
     [[nodiscard]] bool turns_voltages_into_events() const { return !analog_inputs_.empty() && !event_outputs_.empty(); }
 
     /// Shows the inputs as they were, with no edge, and the outputs with nothing posted.

@@ -2,6 +2,8 @@
 #include "linkspice/core/plugin_hints.hpp"
 #include "linkspice/core/quantity.hpp"
 #include "linkspice/core/text.hpp"
+#include "linkspice/sim/event_offer.hpp"
+#include "linkspice/sim/event_text.hpp"
 #include "linkspice/sim/library.hpp"
 #include "linkspice/sim/netlist_syntax.hpp"
 #include "linkspice/sim/private_nodes.hpp"
@@ -13,6 +15,16 @@
 #include <algorithm>
 
 namespace linkspice::sim {
+namespace {
+
+/// A `stop` may wait for an event. With many transistors the listing is long, and events are not what takes the time.
+bool may_hand_over_events(const Netlist& netlist) {
+    const auto is_transistor = [](const Card& card) { return card.text.find_first_of("mMqQnN") == 0; };
+    return std::ranges::count(netlist.script, "stop", &Card::keyword) == 0 &&
+           std::ranges::count_if(netlist.cards, is_transistor) < 100;
+}
+
+} // namespace
 
 Circuit::Times Circuit::times() const {
     const Netlist& netlist = simulation_.netlist;
@@ -161,6 +173,10 @@ Recording Circuit::run(Watcher* watcher) {
     library_.command("set num_threads=1");
     Recorder recorder(simulation_.probes, simulation_.also, given.start);
     choose_what_is_kept(given, recorder);
+    std::optional<EventOffer> offer;
+    if (measures_.empty() && follow_up_.empty() && may_hand_over_events(netlist) && !library_.event_nodes().empty()) {
+        offer.emplace(library_, recorder);
+    }
     messages.collect_warnings(&*deck_);
     messages.next_stage();
 
@@ -182,9 +198,12 @@ Recording Circuit::run(Watcher* watcher) {
         }
         return format_exact(value);
     };
+    std::optional<BlankEventText> blank(std::atoi(library_.version.c_str()));
     library_.command(fmt::format("tran {} {} {} {}{}", spelled(given.step), spelled(given.stop),
                                  spelled(from_start ? given.start : 0), spelled(given.max_step),
                                  given.uic ? " uic" : ""));
+    blank.reset();
+    offer.reset();
     if (!messages.mention("simulation(s) aborted")) {
         run_follow_up();
     }

@@ -3,6 +3,9 @@
 #include "linkspice/core/error.hpp"
 #include "linkspice/core/installation.hpp"
 #include "linkspice/core/text.hpp"
+#include "linkspice/sim/event_text.hpp"
+#include "linkspice/sim/host_clock.hpp"
+#include "linkspice/sim/loaded_files.hpp"
 #include "linkspice/sim/workers.hpp"
 
 #include <fmt/core.h>
@@ -16,7 +19,6 @@
 #include <utility>
 
 #include <dlfcn.h>
-#include <link.h>
 #include <unistd.h>
 
 namespace {
@@ -155,6 +157,9 @@ int on_point(pvecvaluesall point, int /*count*/, int /*library*/, void* user) {
         if (time == 0 && stream.uic) {
             return;
         }
+        if (stream.run_events != nullptr) {
+            stream.run_events(time);
+        }
         stream.recorder->add_point(time, [&](std::size_t index) { return point->vecsa[index]->creal; });
         stream.reached = time;
         ++stream.points;
@@ -172,7 +177,7 @@ int on_event_node(int index, int /*count*/, char* name, char* type, int /*librar
         text_is_allocated.resize(std::max<std::size_t>(text_is_allocated.size(), index + 1));
         const int release = std::atoi(static_cast<Library*>(user)->version.c_str());
         text_is_allocated[index] =
-            static_cast<char>((kind == "real" || kind == "int") && release >= 36 && release <= 47);
+            static_cast<char>((kind == "real" || kind == "int") && allocates_event_text(release));
         if (stream.recorder != nullptr) {
             stream.recorder->declare_event_node(index, name, kind == "d" ? SignalKind::logic : SignalKind::held);
             if (std::find(analog_names.begin(), analog_names.end(), name) != analog_names.end()) {
@@ -182,34 +187,19 @@ int on_event_node(int index, int /*count*/, char* name, char* type, int /*librar
     });
 }
 
-/// In releases 36 to 47 the stock real and integer nodes allocate the text of each event, and libngspice never frees
-/// it. Other releases are left to leak, as their sources have not been read. So is a build that was patched to use a
-/// static buffer, which lies inside a loaded file.
-void free_event_text(int index, char* text) {
-    static std::optional<bool> on_heap;
-    if (text_is_allocated[index] != 0) {
-        Dl_info file;
-        on_heap = on_heap ? *on_heap : dladdr(text, &file) == 0;
-        if (*on_heap) {
-            std::free(text);
-        }
-    }
-}
-
 int on_event(int index, double time, double value, char* text, void* /*binary*/, int /*size*/, int /*mode*/,
              int /*library*/, void* user) {
     // The text of a logic event is its level and its strength, such as "1s".
     const bool floats = text != nullptr && text[0] != '\0' && text[1] == 'z';
-    free_event_text(index, text);
+    if (text_is_allocated[index] != 0) {
+        free_event_text(text);
+    }
     Recorder* recorder = static_cast<Library*>(user)->stream.recorder;
     return recorder == nullptr ? 0 : guarded([&] { recorder->add_event(index, time, value, floats); });
 }
 
 bool plugin_is_loaded() {
-    const auto is_plugin = [](dl_phdr_info* file, std::size_t /*size*/, void* /*user*/) {
-        return std::string_view(file->dlpi_name).ends_with("/linkspice.cm") ? 1 : 0;
-    };
-    return dl_iterate_phdr(is_plugin, nullptr) != 0;
+    return symbol_in_loaded_file("/linkspice.cm", "CMdevs") != nullptr;
 }
 
 /// While it lives, the first start-up file that libngspice finds is an empty one.
@@ -279,6 +269,7 @@ Library& Library::start(const std::filesystem::path& folder, unsigned seed) {
 }
 
 Library::Library(const std::filesystem::path& folder, unsigned seed) {
+    coarsen_host_clock();
     void* const handle = open_library();
     calls = {LIBRARY_FUNCTION(ngSpice_Command), LIBRARY_FUNCTION(ngSpice_Circ), LIBRARY_FUNCTION(ngGet_Vec_Info),
              LIBRARY_FUNCTION(ngSpice_Init_Evt), LIBRARY_FUNCTION(ngSpice_AllEvtNodes)};

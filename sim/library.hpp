@@ -42,7 +42,8 @@ public:
         bool events_wait = false;
         std::optional<double> reached;
         std::size_t points = 0;
-        std::vector<std::string> bridged; ///< Nodes that are both analog and event nodes.
+        std::vector<std::string> bridged;           ///< Nodes that are both analog and event nodes.
+        void (*run_events)(double until) = nullptr; ///< Set by an `EventOffer`.
     };
 
     Messages messages;

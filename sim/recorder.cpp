@@ -27,6 +27,12 @@ bool Recorder::is_wanted(const std::string& name) const {
     return also_ == AlsoRecord::everything || (also_ == AlsoRecord::top_level && top_level) || is_probed(name);
 }
 
+int Recorder::event_index(std::string_view name) const {
+    const auto found = std::ranges::find_if(
+        events_, [&](const EventNode& node) { return node.signal && node.signal->info().name == name; });
+    return found == events_.end() ? -1 : static_cast<int>(found - events_.begin());
+}
+
 void Recorder::declare_vector(std::size_t index, std::string_view name) {
     const std::string node = nodes_of(name).front();
     if (node == "time" || node.starts_with("linkspice_") || node.starts_with("@ilinkspice_")) {

@@ -27,6 +27,8 @@ public:
     /// Throws InputError if a probe names no declared node.
     void check_probes() const;
     [[nodiscard]] bool is_wanted(const std::string& name) const;
+    /// That of a declared event node that is recorded; else -1.
+    [[nodiscard]] int event_index(std::string_view name) const;
     [[nodiscard]] const std::vector<std::string>& probed_nodes() const { return probed_nodes_; }
 
     /// `value_of(index)` is the value of a declared vector.
