@@ -4,6 +4,7 @@
 #include "linkspice/study/execution/bisection.hpp"
 #include "linkspice/study/execution/progress.hpp"
 #include "linkspice/study/execution/steering.hpp"
+#include "linkspice/study/execution/trial_workers.hpp"
 #include "linkspice/study/results/step_check.hpp"
 #include "linkspice/study/slips/slips.hpp"
 
@@ -50,6 +51,7 @@ StudyResult run_alone(const Study& study, const TrialKey& key, const Execution& 
     const std::filesystem::path waiting =
         folder != nullptr && (replay || study.saves_waveforms) ? std::filesystem::absolute(folder->store()) : "";
     const auto job = [&](const std::string&) {
+        confine_to_study(study);
         return stored_trial(run_trial(study, key, measure::Detail::with_plots, waiting));
     };
     const sim::JobOutcome outcome = [&] {

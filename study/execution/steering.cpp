@@ -1,15 +1,17 @@
 #include "linkspice/study/execution/steering.hpp"
 
+#include "linkspice/analysis/gaussian.hpp"
 #include "linkspice/analysis/statistics/importance.hpp"
 #include "linkspice/core/plugin_hints.hpp"
 #include "linkspice/core/random.hpp"
 #include "linkspice/study/execution/progress.hpp"
+#include "linkspice/study/execution/trial_workers.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
 #include <numeric>
 
 namespace linkspice::study {
@@ -43,7 +45,7 @@ Study steered_study(Study study, const std::vector<std::string>& names, const st
     for (std::size_t i = 0; i < names.size(); ++i) {
         if (i < plan.vary.size()) {
             const double joined = std::inner_product(plan.factor[i].begin(), plan.factor[i].end(), sigmas.begin(), 0.0);
-            plan.probabilities[i][0] = std::erfc(-joined / std::numbers::sqrt2) / 2;
+            plan.probabilities[i][0] = analysis::gaussian_tail(-joined);
         } else {
             draws += fmt::format("\n{}={}", names[i], sigmas[i]);
         }
@@ -65,9 +67,11 @@ class PointSteering {
 public:
     PointSteering(const Study& study, std::size_t point, const LocalExecution& execution, const Trials& trials,
                   Journal* journal)
-        : study_(study), plan_(*study.monte_carlo), first_run_(point * plan_.runs), execution_(execution),
-          trials_(trials), journal_(journal), names_(steered_inputs(plan_, first_run_, trials)),
-          progress_(execution.show_progress, plan_.importance, 0, {}) {}
+        : study_(study), plan_(*study.monte_carlo), first_run_(point * plan_.runs), trials_(trials), journal_(journal),
+          names_(steered_inputs(plan_, first_run_, trials)),
+          progress_(execution.show_progress, plan_.importance, 0, {}),
+          workers_(
+              study, [this](const std::string& request) { return steered_trial(request); }, execution.jobs) {}
 
     Value record() {
         analysis::RareFailures found{.doubt = "nothing can be steered: it needs vary, or a device's mismatch"};
@@ -104,36 +108,41 @@ private:
         return found != trials_.end() && std::ranges::equal(found->second.draws, sample.sigmas, {}, &sim::Draw::sigmas);
     }
 
+    /// For a job. The request is the trial's number, and then its inputs.
+    [[nodiscard]] Trial steered_trial(const std::string& request) const {
+        const std::vector<double> numbers = sim::numbers_of(parse_json(request, "a steered run"));
+        const Study steered = steered_study(study_, names_, {numbers.begin() + 1, numbers.end()},
+                                            static_cast<std::size_t>(numbers.front()));
+        return run_trial(steered, {first_run_}, measure::Detail::figures, {});
+    }
+
     void run(std::span<SteeredSample> samples, std::size_t first) {
-        const auto sample_of = [&](const TrialKey& key) -> SteeredSample& { return samples[key.side - 1 - first]; };
-        const auto job = [&](const std::string& request) {
-            const TrialKey key = TrialKey::from_text(request);
-            const Study steered = steered_study(study_, names_, sample_of(key).sigmas, key.side);
-            return stored_trial(run_trial(steered, {first_run_}, measure::Detail::figures, {}));
+        std::size_t started = 0;
+        const auto next_request = [&]() -> std::optional<std::string> {
+            while (started < samples.size()) {
+                SteeredSample& sample = samples[started++];
+                const TrialKey key{first_run_, first + started};
+                if (!is_stored(key, sample)) {
+                    return fmt::format("[{},{}]", key.side, fmt::join(sample.sigmas, ","));
+                }
+                take(trials_.at(key), sample);
+            }
+            return std::nullopt;
         };
-        sim::WorkerPool pool({[&] { sim::prepare_worker(study_.netlist()); }, job, study_.time_limit}, execution_.jobs);
-        for (TrialKey next{first_run_, first + 1}; next.side <= first + samples.size() || pool.busy() > 0;) {
-            for (; next.side <= first + samples.size() && pool.has_room(); ++next.side) {
-                if (is_stored(next, sample_of(next))) {
-                    take(trials_.at(next), sample_of(next));
-                } else {
-                    pool.start(next.text());
-                }
+        const auto take_finished = [&](const sim::WorkerPool::Finished& finished) {
+            const TrialKey key{first_run_, std::stoul(finished.request.substr(1))};
+            SteeredSample& sample = samples[key.side - 1 - first];
+            Trial trial = trial_of(study_, {first_run_}, finished.outcome);
+            trial.draws.clear();
+            for (std::size_t i = 0; i < names_.size(); ++i) {
+                trial.draws.push_back({names_[i], sample.sigmas[i]});
             }
-            if (const auto finished = pool.busy() > 0 ? pool.wait() : std::nullopt) {
-                const TrialKey key = TrialKey::from_text(finished->request);
-                Trial trial = trial_of(study_, {first_run_}, finished->outcome);
-                trial.draws.clear();
-                for (std::size_t i = 0; i < names_.size(); ++i) {
-                    trial.draws.push_back({names_[i], sample_of(key).sigmas[i]});
-                }
-                if (journal_ != nullptr) {
-                    journal_->add(key, trial);
-                }
-                take(trial, sample_of(key));
+            if (journal_ != nullptr) {
+                journal_->add(key, trial);
             }
-            progress_.show(done_, pool.progress());
-        }
+            take(trial, sample);
+        };
+        workers_.serve({next_request, take_finished, [&](double running) { progress_.show(done_, running); }});
     }
 
     /// Wide draws may be more than a circuit can take, which then fails. A crash or a time limit says nothing of it.
@@ -148,7 +157,6 @@ private:
     const Study& study_;
     const MonteCarlo& plan_;
     std::size_t first_run_;
-    const LocalExecution& execution_;
     const Trials& trials_;
     Journal* journal_;
     std::vector<std::string> names_;
@@ -156,6 +164,7 @@ private:
     std::size_t done_ = 0;
     std::size_t lost_ = 0;
     std::string first_loss_;
+    TrialWorkers workers_; ///< Last, since its processes are copies of this one.
 };
 
 } // namespace

@@ -74,7 +74,7 @@ std::string stored_trial(const Trial& trial) {
     for (const Release& release : trial.releases) {
         releases.push_back(Value::list({release.linkspice, release.ngspice}));
     }
-    return to_json(Value::record({{"kind", std::string(1, static_cast<char>(trial.kind))},
+    Value stored = Value::record({{"kind", std::string(1, static_cast<char>(trial.kind))},
                                   {"status", trial.status},
                                   {"seed", trial.seed ? Value(*trial.seed) : Value()},
                                   {"params", trial.params},
@@ -85,8 +85,9 @@ std::string stored_trial(const Trial& trial) {
                                   {"key_notes", stored_key_notes(trial.key_notes)},
                                   {"releases", releases},
                                   {"time_points", trial.time_points},
-                                  {"draws", draws},
-                                  {"sections", sections}}));
+                                  {"draws", draws}});
+    stored.set("sections", std::move(sections));
+    return to_json(stored);
 }
 
 Trial restored_trial(std::string_view text) {

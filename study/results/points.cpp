@@ -36,6 +36,10 @@ Value point_json(const Findings& findings, const std::vector<const Figure*>& fig
     }
     Value json = Value::record({{"corner", place.corner->name}, {"params", swept}});
     set_yield(json, study, std::span(findings.runs).subspan(first, study.samples()));
+    if (study.monte_carlo && study.monte_carlo->importance > 0) {
+        const std::span<const Value> steered = findings.steered.items();
+        set_steered_yield(json, study, point < steered.size() ? steered.subspan(point, 1) : steered.first(0));
+    }
     Value summary = Value::record();
     for (const Figure* figure : figures) {
         summary.set(figure->name, statistics_of(*figure, std::span(figure->values).subspan(first, study.samples())));
@@ -181,7 +185,7 @@ void add_shmoo(const Study& study, const Value& points, std::size_t corner, Resu
         table.columns.push_back(cell_of(study, up.param, up.values[y]).text());
         for (std::size_t i = 0; i < columns.size(); ++i) {
             const Value yield = yield_at(columns[i], y);
-            image.cells.push_back(yield.number());
+            image.cells.push_back(yield.is_null() ? NAN : yield.number());
             table.rows[i].push_back(study.samples() > 1   ? cell_of(study, "yield", yield)
                                     : yield.number() == 1 ? "pass"
                                                           : "FAIL");
@@ -207,14 +211,14 @@ void add_sweep_plots(const Study& study, const std::vector<const Figure*>& figur
     }
     if (study.samples() > 1) {
         const Sweep& sweep = study.sweeps.front();
-        result.plots.push_back(
-            {"Yield against " + sweep.param,
-             axis_of(study, sweep),
-             {"Yield", "%", false, 0, 100},
-             curves_of(study, points, [](const Value& point) { return 100 * point["yield"].number(); })});
+        const auto percent = [](const Value& yield) { return yield.is_null() ? yield : Value(100 * yield.number()); };
+        result.plots.push_back({"Yield against " + sweep.param,
+                                axis_of(study, sweep),
+                                {"Yield", "%", false, 0, 100},
+                                curves_of(study, points, [&](const Value& point) { return percent(point["yield"]); })});
         for (const char* end : {"low", "high"}) {
             Series bound = curves_of(study, points, [&](const Value& point) {
-                               return 100 * point["yield_interval"][end].number();
+                               return percent(point["yield_interval"][end]);
                            }).front();
             if (study.points() == sweep.values.size()) {
                 result.plots.back().series.push_back({"confidence interval", bound.x, bound.y, Series::Style::dashed});

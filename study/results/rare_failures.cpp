@@ -4,7 +4,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 
 namespace linkspice::study {
@@ -23,26 +22,39 @@ std::string largest_draws(const Value& likeliest) {
 
 } // namespace
 
-void add_rare_failures(const Study& study, const Value& points, Result& result) {
+void set_steered_yield(Value& record, const Study& study, std::span<const Value> points) {
+    // Without an estimate, the share of the few ordinary runs that pass would be a yield too good to be true.
+    const auto yield = [&](std::string_view failing) {
+        double sum = 0;
+        for (const Value& point : points) {
+            if (point[failing].is_null()) {
+                return Value();
+            }
+            sum += point[failing].number();
+        }
+        return points.empty() ? Value() : Value(1 - sum / static_cast<double>(points.size()));
+    };
+    record.set("yield", yield("probability"));
+    record.set(
+        "yield_interval",
+        Value::record({{"low", yield("high")}, {"high", yield("low")}, {"confidence", study.monte_carlo->confidence}}));
+}
+
+void add_rare_failures(const Findings& findings, Result& result) {
+    const Study& study = findings.study;
+    const Value& points = findings.steered;
     Table table{"Rare failures, by importance sampling",
                 {"point", "probability", "interval", "sigmas", "largest draws of the likeliest, in sigmas"}};
-    bool estimated = !points.items().empty();
-    std::array<double, 3> mean{};
     for (const Value& point : points.items()) {
         const std::string name = point_name(study, table.rows.size() * study.samples());
         if (point["probability"].is_null()) {
-            estimated = false;
             table.rows.push_back({name, "not measured", "", "", ""});
             result.warnings.push_back(fmt::format("importance{}: there is no estimate, since {}",
                                                   name.empty() ? "" : " at " + name, point["doubt"].text()));
             continue;
         }
-        const std::array values{point["probability"].number(), point["low"].number(), point["high"].number()};
-        std::ranges::transform(mean, values, mean.begin(), [&](double sum, double value) {
-            return sum + value / static_cast<double>(points.items().size());
-        });
-        table.rows.push_back({name, fmt::format("{:.2g}", values[0]),
-                              fmt::format("{:.2g} to {:.2g}", values[1], values[2]),
+        table.rows.push_back({name, fmt::format("{:.2g}", point["probability"].number()),
+                              fmt::format("{:.2g} to {:.2g}", point["low"].number(), point["high"].number()),
                               fmt::format("{:.2f}", point["sigmas"].number()), largest_draws(point["likeliest"])});
     }
     if (study.points() == 1) {
@@ -55,12 +67,7 @@ void add_rare_failures(const Study& study, const Value& points, Result& result) 
     } else {
         result.tables.push_back(std::move(table));
     }
-    // Without an estimate, the share of the few ordinary runs that pass would be a yield too good to be true.
-    const auto yield = [&](double failing) { return estimated ? Value(1 - failing) : Value(); };
-    result.set("yield", yield(mean[0]));
-    result.set("yield_interval",
-               Value::record(
-                   {{"low", yield(mean[2])}, {"high", yield(mean[1])}, {"confidence", study.monte_carlo->confidence}}));
+    set_steered_yield(result.values, study, points.items());
 }
 
 } // namespace linkspice::study

@@ -292,7 +292,8 @@ StudyResult result_of(const Study& declared, std::vector<Run> runs, const Value&
     const Study study = with_measured_units(declared, runs);
     const bool many = runs.size() > 1;
     const std::vector<Figure> figures = figures_of(study, runs);
-    const Findings findings{study, runs, figures};
+    const Value steered_points = steered.is_null() ? Value::list() : steered;
+    const Findings findings{study, runs, figures, steered_points};
     Result result{.title = study.title, .show_values = false};
     result.warnings = warnings_of(study, runs, result.key_notes);
     const std::string mixed = mixed_releases_warning(runs);
@@ -302,7 +303,7 @@ StudyResult result_of(const Study& declared, std::vector<Run> runs, const Value&
     result.values = Value::record({{"format", results_format}, {"passed", false}});
     set_yield(result.values, study, runs);
     if (many && study.monte_carlo && study.monte_carlo->importance > 0) {
-        add_rare_failures(study, steered.is_null() ? Value::list() : steered, result);
+        add_rare_failures(findings, result);
     }
     Value summary = Value::record();
     for (const Figure& figure : figures) {

@@ -9,6 +9,8 @@ struct Findings {
     const Study& study;
     const std::vector<Run>& runs;
     const std::vector<Figure>& figures;
+    const Value&
+        steered; ///< What `run_steered` found at each point; empty without `importance`, or if it has not finished.
 };
 
 /// The statistics of the main figures, the worst runs and those that did not simulate.
@@ -17,8 +19,10 @@ void add_overview(const Findings& findings, Result& result);
 void add_points(const Findings& findings, Result& result);
 /// The distribution of each main figure, and what it comes from.
 void add_monte_carlo(const Findings& findings, Result& result);
-/// What `run_steered` found, whose estimate then is the yield. There are no points if it has not finished.
-void add_rare_failures(const Study& study, const Value& points, Result& result);
+/// What the steered runs found, whose estimate then is the yield.
+void add_rare_failures(const Findings& findings, Result& result);
+/// Sets the yield and its interval from the steered runs of these points; to null unless each has an estimate.
+void set_steered_yield(Value& record, const Study& study, std::span<const Value> points);
 
 /// A cell with its unit, for a column whose rows differ in theirs.
 Value cell_of(const Study& study, const std::string& name, const Value& value);
