@@ -11,6 +11,7 @@
 
 #include <algorithm>
 #include <map>
+#include <span>
 
 namespace linkspice::cli {
 namespace {
@@ -45,7 +46,9 @@ struct DeclaredCommand {
     std::vector<CLI::Option*> parsed;
 };
 
-DeclaredCommand declare_command(CLI::App& root, std::map<std::string, CLI::App*>& groups, const Command& command) {
+/// Declaring every command's options takes longer than some commands do, so only a command that is named gets its own.
+DeclaredCommand declare_command(CLI::App& root, std::map<std::string, CLI::App*>& groups, const Command& command,
+                                std::span<char*> arguments) {
     const std::size_t space = command.name.find(' ');
     CLI::App* parent = &root;
     if (space != std::string::npos) {
@@ -56,8 +59,9 @@ DeclaredCommand declare_command(CLI::App& root, std::map<std::string, CLI::App*>
                                        command.summary));
         parent = group;
     }
+    const bool is_named = std::ranges::count(arguments, command.name.substr(space + 1)) > 0;
     DeclaredCommand declared{command, parent->add_subcommand(command.name.substr(space + 1), command.summary),
-                             Options(command.options())};
+                             Options(is_named ? command.options() : std::vector<OptionSpec>())};
     if (command.hidden) {
         declared.app->group("");
     }
@@ -110,7 +114,7 @@ ExitStatus run_command_line(int count, char** arguments) {
     std::vector<DeclaredCommand> commands;
     std::vector<std::string> names;
     for (const Command& command : tooling::all_commands()) {
-        commands.push_back(declare_command(root, groups, command));
+        commands.push_back(declare_command(root, groups, command, {arguments, arguments + count}));
         if (!command.hidden) {
             names.push_back(command.name);
         }

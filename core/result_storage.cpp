@@ -50,9 +50,13 @@ Axis restored_axis(const Value& stored) {
             restored_limit(stored["max"])};
 }
 
+/// A record copies the fields that it is made from, so the long ones are moved in afterwards.
 Value stored_series(const Series& series) {
-    return Value::record(
-        {{"name", series.name}, {"x", series.x}, {"y", series.y}, {"style", static_cast<int>(series.style)}});
+    Value stored = Value::record({{"name", series.name}});
+    stored.set("x", series.x);
+    stored.set("y", series.y);
+    stored.set("style", static_cast<int>(series.style));
+    return stored;
 }
 
 Series restored_series(const Value& stored) {
@@ -74,12 +78,11 @@ Image restored_image(const Value& stored) {
 }
 
 Value stored_plot(const Plot& plot) {
-    return Value::record({{"title", plot.title},
-                          {"x", stored_axis(plot.x)},
-                          {"y", stored_axis(plot.y)},
-                          {"series", stored_list(plot.series, stored_series)},
-                          {"image", plot.image ? stored_image(*plot.image) : Value()},
-                          {"caption", plot.caption}});
+    Value stored = Value::record({{"title", plot.title}, {"x", stored_axis(plot.x)}, {"y", stored_axis(plot.y)}});
+    stored.set("series", stored_list(plot.series, stored_series));
+    stored.set("image", plot.image ? stored_image(*plot.image) : Value());
+    stored.set("caption", plot.caption);
+    return stored;
 }
 
 Plot restored_plot(const Value& stored) {
@@ -131,16 +134,19 @@ KeyNotes restored_key_notes(const Value& stored) {
 }
 
 Value stored_form(const Result& result) {
-    return Value::record({{"title", result.title},
-                          {"verdict", result.verdict},
-                          {"passed", result.passed ? Value(*result.passed) : Value()},
-                          {"values", result.values},
-                          {"warnings", result.warnings},
-                          {"tables", stored_list(result.tables, stored_table)},
-                          {"plots", stored_list(result.plots, stored_plot)},
-                          {"sections", stored_list(result.sections, stored_form)},
-                          {"show_values", result.show_values},
-                          {"key_notes", stored_key_notes(result.key_notes)}});
+    Value stored = Value::record({{"title", result.title},
+                                  {"verdict", result.verdict},
+                                  {"passed", result.passed ? Value(*result.passed) : Value()},
+                                  {"values", result.values},
+                                  {"warnings", result.warnings},
+                                  {"tables", stored_list(result.tables, stored_table)},
+                                  {"plots", {}},
+                                  {"sections", {}},
+                                  {"show_values", result.show_values},
+                                  {"key_notes", stored_key_notes(result.key_notes)}});
+    stored.set("plots", stored_list(result.plots, stored_plot));
+    stored.set("sections", stored_list(result.sections, stored_form));
+    return stored;
 }
 
 Result restored_result(const Value& stored) {

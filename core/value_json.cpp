@@ -11,7 +11,7 @@ namespace {
 
 using Json = nlohmann::ordered_json;
 
-constexpr int deepest_json = 64;
+constexpr std::size_t deepest_json = 64;
 
 Json json_of(const Value& value) {
     switch (value.type()) {
@@ -42,26 +42,67 @@ Json json_of(const Value& value) {
     }
 }
 
-Value value_of(const Json& json) {
-    if (json.is_array()) {
-        Value list = Value::list();
-        for (const Json& item : json) {
-            list.push_back(value_of(item));
+/// Takes the parser's events, so that no document is built only to be copied.
+class ValueBuilder {
+public:
+    explicit ValueBuilder(std::string_view origin) : origin_(origin) {}
+
+    Value whole;
+
+    bool null() { return add({}); }
+    bool boolean(bool truth) { return add(truth); }
+    bool number_integer(Json::number_integer_t number) { return add(number); }
+    bool number_unsigned(Json::number_unsigned_t number) { return add(number); }
+    bool number_float(double number, const std::string& /*text*/) { return add(number); }
+    bool string(std::string& text) { return add(std::move(text)); }
+    bool binary(Json::binary_t& /*bytes*/) { return add({}); }
+    bool start_object(std::size_t /*size*/) { return open(Value::record()); }
+    bool start_array(std::size_t /*size*/) { return open(Value::list()); }
+    bool end_object() { return end_array(); }
+
+    bool key(std::string& name) {
+        open_.back().second = std::move(name);
+        return true;
+    }
+
+    bool end_array() {
+        Value finished = std::move(open_.back().first);
+        open_.pop_back();
+        return add(std::move(finished));
+    }
+
+    bool parse_error(std::size_t /*place*/, const std::string& /*token*/, const Json::exception& error) {
+        throw InputError(fmt::format("{}: not valid JSON: {}", origin_, error.what()));
+    }
+
+private:
+    void check_depth() const {
+        if (open_.size() > deepest_json) {
+            throw InputError(fmt::format("{}: the JSON is nested more than {} deep", origin_, deepest_json));
         }
-        return list;
     }
-    if (json.is_object()) {
-        Value record = Value::record();
-        for (auto field = json.begin(); field != json.end(); ++field) {
-            record.set(field.key(), value_of(field.value()));
+
+    bool open(Value container) {
+        check_depth();
+        open_.emplace_back(std::move(container), "");
+        return true;
+    }
+
+    bool add(Value value) {
+        check_depth();
+        if (open_.empty()) {
+            whole = std::move(value);
+        } else if (auto& [container, name] = open_.back(); container.type() == Value::Type::list) {
+            container.push_back(std::move(value));
+        } else {
+            container.set(name, std::move(value));
         }
-        return record;
+        return true;
     }
-    if (json.is_string()) {
-        return json.get<std::string>();
-    }
-    return json.is_boolean() ? Value(json.get<bool>()) : json.is_number() ? Value(json.get<double>()) : Value();
-}
+
+    std::string_view origin_;
+    std::vector<std::pair<Value, std::string>> open_; ///< The lists and records, each with its newest key.
+};
 
 } // namespace
 
@@ -70,17 +111,9 @@ std::string to_json(const Value& value, int indent) {
 }
 
 Value parse_json(std::string_view text, std::string_view origin) {
-    const auto limit_depth = [&](int depth, Json::parse_event_t /*event*/, const Json& /*parsed*/) {
-        if (depth > deepest_json) {
-            throw InputError(fmt::format("{}: the JSON is nested more than {} deep", origin, deepest_json));
-        }
-        return true;
-    };
-    try {
-        return value_of(Json::parse(text, limit_depth));
-    } catch (const Json::exception& error) {
-        throw InputError(fmt::format("{}: not valid JSON: {}", origin, error.what()));
-    }
+    ValueBuilder builder(origin);
+    Json::sax_parse(text, &builder);
+    return std::move(builder.whole);
 }
 
 } // namespace linkspice

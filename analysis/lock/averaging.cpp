@@ -11,14 +11,15 @@ std::vector<double> averaged(std::span<const double> values, std::size_t width) 
         return {};
     }
     std::vector<double> means(values.begin(), values.end());
+    const long double share = 1.0L / width;
     for (int pass = 0; pass < 4 && width > 1; ++pass) {
         const std::size_t count = means.size() - width + 1;
         long double sum = std::accumulate(means.data(), means.data() + width - 1, 0.0L);
+        long double leaving = 0;
         for (std::size_t i = 0; i < count; ++i) {
-            sum += means[i + width - 1];
-            const double oldest = means[i];
-            means[i] = static_cast<double>(sum / width);
-            sum -= oldest;
+            sum += means[i + width - 1] - leaving;
+            leaving = means[i];
+            means[i] = static_cast<double>(sum * share);
         }
         means.resize(count);
     }
@@ -26,10 +27,9 @@ std::vector<double> averaged(std::span<const double> values, std::size_t width) 
 }
 
 std::vector<double> differences_of(std::span<const double> values) {
-    std::vector<double> differences;
-    differences.reserve(values.size());
+    std::vector<double> differences(std::max<std::size_t>(values.size(), 1) - 1);
     for (std::size_t i = 1; i < values.size(); ++i) {
-        differences.push_back(values[i] - values[i - 1]);
+        differences[i - 1] = values[i] - values[i - 1];
     }
     return differences;
 }

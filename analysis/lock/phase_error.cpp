@@ -50,16 +50,22 @@ DetectorHistory replay_detector(const LoopEdges& edges) {
 Trend trend_of(std::span<const double> values) {
     const double count = values.size();
     const double middle = (count - 1) / 2;
-    Trend trend{.mean = std::accumulate(values.begin(), values.end(), 0.0) / count};
-    for (std::size_t i = 0; i < values.size(); ++i) {
-        trend.slope += (i - middle) * (values[i] - trend.mean);
+    const double mean = std::accumulate(values.begin(), values.end(), 0.0) / count;
+    double slope = 0;
+    for (std::ptrdiff_t i = 0; i < std::ssize(values); ++i) {
+        slope += (i - middle) * (values[i] - mean);
     }
-    trend.slope /= count * (count * count - 1) / 12;
-    for (std::size_t i = 0; i < values.size(); ++i) {
-        trend.residuals.push_back(values[i] - trend.mean - trend.slope * (i - middle));
-        trend.scatter += trend.residuals.back() * trend.residuals.back();
+    slope /= count * (count * count - 1) / 12;
+    std::vector<double> residuals(values.size());
+    double power = 0;
+    for (std::ptrdiff_t i = 0; i < std::ssize(values); ++i) {
+        residuals[i] = values[i] - mean - slope * (i - middle);
+        power += residuals[i] * residuals[i];
     }
-    trend.scatter = std::sqrt(trend.scatter / count);
+    Trend trend{.mean = mean};
+    trend.slope = slope;
+    trend.scatter = std::sqrt(power / count);
+    trend.residuals = std::move(residuals);
     return trend;
 }
 

@@ -134,11 +134,15 @@ bool divider_explains(const LoopEdges& edges, std::size_t count, const Scatter& 
 
 /// In a dead zone nothing pulls the error back until it meets a wall, so it turns at the same two levels each time.
 std::optional<Scatter> dead_zone_wander(const LoopEdges& edges, std::span<const double> errors) {
+    const double least_zone = 1e-5 * edges.period();
+    if (const auto [low, high] = std::ranges::minmax(errors); (high - low) / 2 < least_zone) {
+        return std::nullopt;
+    }
     const std::size_t width = errors.size() / 256 + 1;
     std::vector<double> place = averaged(errors, width);
     const auto [low, high] = std::ranges::minmax(place);
     Scatter zone{.kind = ScatterKind::dead_zone, .amplitude = (high - low) / 2, .centre = std::midpoint(low, high)};
-    if (zone.amplitude < 1e-5 * edges.period() || zone.amplitude > 0.25 * edges.period()) {
+    if (zone.amplitude < least_zone || zone.amplitude > 0.25 * edges.period()) {
         return std::nullopt;
     }
     for (double& each : place) {
@@ -204,9 +208,14 @@ Scatter scatter_of(const LoopEdges& edges, std::span<const double> errors, std::
     }
     const bool rough = has_rough_periods(feedback);
     Scatter found{.kind = rough ? ScatterKind::noise : ScatterKind::smooth};
-    for (std::size_t width = 1; 16 * width <= count; width *= 2) {
+    // An average strays no further from a line than the errors do, so a quiet loop needs no search.
+    const double least_swing = 1e-3 * phase_tolerance;
+    const Trend trend = trend_of(tail);
+    const auto [below, above] = std::ranges::minmax(trend.residuals);
+    const bool may_swing = std::numbers::sqrt2 * std::max(-below, above) >= least_swing;
+    for (std::size_t width = 1; may_swing && 16 * width <= count; width *= 2) {
         const std::optional<Scatter> swing = regular_swing(tail, width);
-        if (!swing || swing->amplitude < 1e-3 * phase_tolerance) {
+        if (!swing || swing->amplitude < least_swing) {
             continue;
         }
         const double pace = 2 * swing->amplitude * std::sin(std::numbers::pi / swing->period);
@@ -222,7 +231,7 @@ Scatter scatter_of(const LoopEdges& edges, std::span<const double> errors, std::
         }
     }
     // An unstable loop may be chaotic, and is then as irregular as noise. No sound one is this noisy.
-    const bool wild = trend_of(tail).scatter > 0.1 * edges.period();
+    const bool wild = trend.scatter > 0.1 * edges.period();
     const bool explained = found.follows_reference || has_shaped_noise(feedback) || output_is_steadier(edges, feedback);
     found.wild_swing = wild_swing_of(edges, feedback);
     if ((wild && !explained) || found.wild_swing > 0) {

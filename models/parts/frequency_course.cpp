@@ -6,24 +6,16 @@
 
 namespace linkspice::models {
 
-double FrequencyCourse::frequency(double time) const {
-    double sum = initial + slope * time;
+FrequencyCourse::Point FrequencyCourse::at(double time) const {
+    Point point{(initial + slope * time / 2) * time, initial + slope * time};
     for (const Decay& decay : decays) {
         if (decay.size != 0) {
-            sum += decay.size * std::expm1(-time / decay.tau);
+            const double change = std::expm1(-time / decay.tau);
+            point.cycles -= decay.size * (time + decay.tau * change);
+            point.frequency += decay.size * change;
         }
     }
-    return sum;
-}
-
-double FrequencyCourse::cycles(double time) const {
-    double sum = (initial + slope * time / 2) * time;
-    for (const Decay& decay : decays) {
-        if (decay.size != 0) {
-            sum -= decay.size * (time + decay.tau * std::expm1(-time / decay.tau));
-        }
-    }
-    return sum;
+    return point;
 }
 
 double FrequencyCourse::time_to(double count, double horizon) const {
@@ -32,26 +24,33 @@ double FrequencyCourse::time_to(double count, double horizon) const {
     }
     constexpr double never = std::numeric_limits<double>::infinity();
     constexpr double precision = 1e-11;
+    constexpr double rounding = 1e-14;
     double time = initial > 0 ? count / initial : never;
     if (std::abs(slope) * time + std::abs(decays[0].size) + std::abs(decays[1].size) < precision * initial) {
         return time;
     }
-    if (const double left = count - cycles(horizon); left > 0) {
-        const double last = frequency(horizon);
-        return last > 0 ? horizon + left / last : never;
-    }
-    // Newton's method, which falls back on bisection where it would leave the bracket.
+    const double steepest =
+        std::abs(slope) + std::abs(decays[0].size / decays[0].tau) + std::abs(decays[1].size / decays[1].tau);
+    // Newton's method, which falls back on bisection where it would leave the bracket. The horizon is its late end, and
+    // is looked at only if the method leads there.
     double early = 0;
-    double late = horizon;
+    double late = never;
     time = std::min(time, horizon);
     for (int iteration = 0; iteration < 100; ++iteration) {
-        const double excess = cycles(time) - count;
-        (excess > 0 ? late : early) = time;
-        const double next = time - excess / frequency(time);
-        if (std::abs(next - time) < precision * time) {
-            return next;
+        const Point point = at(time);
+        const double excess = point.cycles - count;
+        if (time == horizon && excess < 0) {
+            return point.frequency > 0 ? horizon - excess / point.frequency : never;
         }
-        time = next > early && next < late ? next : (early + late) / 2;
+        (excess >= 0 ? late : early) = time;
+        const double step = -excess / point.frequency;
+        // A step leaves an error of at most its square times steepest / (2 frequency).
+        const bool lands = steepest * step * step < rounding * time * point.frequency && time + step <= horizon;
+        if (lands || std::abs(step) < precision * time) {
+            return time + step;
+        }
+        const bool inside = time + step > early && time + step < std::min(late, horizon);
+        time = inside ? time + step : late == never ? horizon : (early + late) / 2;
     }
     return time;
 }

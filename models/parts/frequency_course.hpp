@@ -16,8 +16,14 @@ struct FrequencyCourse {
     double slope = 0;
     std::array<Decay, 2> decays{};
 
-    [[nodiscard]] double frequency(double time) const;
-    [[nodiscard]] double cycles(double time) const;
+    struct Point {
+        double cycles;
+        double frequency;
+    };
+
+    [[nodiscard]] Point at(double time) const;
+    [[nodiscard]] double frequency(double time) const { return at(time).frequency; }
+    [[nodiscard]] double cycles(double time) const { return at(time).cycles; }
     /// When that many cycles have passed; infinite if never. From `horizon` on the frequency is taken to stay.
     [[nodiscard]] double time_to(double count, double horizon) const;
 };

@@ -99,10 +99,11 @@ struct PllCore : Device {
     void update(State& state, double charge, bool at_landmark) {
         const double elapsed = now() - state.since;
         filter.advance(state.filter, state.current, elapsed);
-        state.ahead -= state.course.cycles(elapsed);
+        const FrequencyCourse::Point reached = state.course.at(elapsed);
+        state.ahead -= reached.cycles;
         state.since = now();
         if (at_landmark) {
-            state.span = oscillator.switch_outputs(state.oscillator, phases, state.course.frequency(elapsed), now());
+            state.span = oscillator.switch_outputs(state.oscillator, phases, reached.frequency, now());
             state.ahead += state.span;
             add_thermal_noise(state);
         }
