@@ -1,6 +1,7 @@
 #include "linkspice/analysis/lock/free_drift.hpp"
 
 #include "linkspice/analysis/lock/averaging.hpp"
+#include "linkspice/analysis/lock/scatter.hpp"
 #include "linkspice/analysis/moments.hpp"
 
 #include <algorithm>
@@ -45,16 +46,10 @@ double roughness_of(std::span<const double> values) {
     return quantile_in_place(sizes, 0.5);
 }
 
-} // namespace
-
-std::optional<double> find_free_drift(const LoopEdges& edges, std::span<const double> errors) {
-    constexpr std::size_t fewest_batches = 16;
-    const std::size_t pull_in = pull_in_cycles(errors);
-    if (pull_in < 4 || errors.size() < (fewest_batches + 2) * pull_in) {
-        return std::nullopt;
-    }
-    const std::span<const double> drifting = errors.subspan(2 * pull_in);
-    const std::size_t length = std::max(pull_in, drifting.size() / 32);
+/// The range of the means of that length, if their von Neumann ratio is under `most_ratio` and nothing but a free drift
+/// explains that.
+std::optional<double> drift_of_batches(const LoopEdges& edges, std::span<const double> drifting, std::size_t length,
+                                       double most_ratio) {
     const std::vector<double> means = batch_means(drifting, length);
     const std::vector<double> steps = differences_of(means);
     const Moments spread(means);
@@ -62,8 +57,7 @@ std::optional<double> find_free_drift(const LoopEdges& edges, std::span<const do
     if (range < 1e-5 * edges.period() || frequency_swing(last_part(edges.reference, 0, drifting.size())) > 0) {
         return std::nullopt;
     }
-    // Independent means fall below this ratio in one record of 10,000 if there are 16, and far more rarely if 32.
-    const bool wanders = rms_of(steps) < std::sqrt(0.45) * spread.sigma();
+    const bool wanders = rms_of(steps) < std::sqrt(most_ratio) * spread.sigma();
     // A step of the static error, as when a leakage sets in, goes most of its way at once and stays there.
     const double way =
         std::transform_reduce(steps.begin(), steps.end(), 0.0, std::plus(), [](double step) { return std::abs(step); });
@@ -82,6 +76,30 @@ std::optional<double> find_free_drift(const LoopEdges& edges, std::span<const do
     const bool walks = roughness_of(means) > 1.2 * roughness_of(batch_means(drifting, length / 4)) &&
                        roughness_of(means) > 0.005 * range;
     return passes_zero || turns_back || walks ? std::optional(range) : std::nullopt;
+}
+
+} // namespace
+
+std::optional<double> find_free_drift(const LoopEdges& edges, std::span<const double> errors, double tolerance) {
+    constexpr std::size_t fewest_batches = 16;
+    const std::size_t pull_in = pull_in_cycles(errors);
+    if (pull_in < 4 || errors.size() < (fewest_batches + 2) * pull_in) {
+        return std::nullopt;
+    }
+    const std::span<const double> drifting = errors.subspan(2 * pull_in);
+    std::size_t length = std::max(pull_in, drifting.size() / 32);
+    // Independent means fall below this ratio in one record of 10,000 if there are 16, and far more rarely if 32.
+    std::optional<double> range = drift_of_batches(edges, drifting, length, 0.45);
+    // An error that crosses its zone within a few batches needs shorter ones. Those also show a slow tone, so they
+    // count only for a drift that the tolerance does not allow, and that the reference does not make.
+    while (!range && length > pull_in) {
+        length = std::max(pull_in, length / 4);
+        range = drift_of_batches(edges, drifting, length, 0.25);
+        if (range && (*range <= tolerance || reference_explains(edges, drifting, length / 2, 4.0 * length))) {
+            return std::nullopt;
+        }
+    }
+    return range;
 }
 
 } // namespace linkspice::analysis

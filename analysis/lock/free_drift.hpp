@@ -2,6 +2,7 @@
 
 #include "linkspice/analysis/lock/phase_error.hpp"
 
+#include <limits>
 #include <optional>
 
 namespace linkspice::analysis {
@@ -12,6 +13,7 @@ namespace linkspice::analysis {
 /// A loop that pulled in within some time forgets an error within that time too, so means over it are independent of
 /// each other. Von Neumann's ratio of their mean square step to their variance is then near 2, and for a drift near 0
 /// (Annals of Mathematical Statistics 12, 1941).
-std::optional<double> find_free_drift(const LoopEdges& edges, std::span<const double> errors);
+std::optional<double> find_free_drift(const LoopEdges& edges, std::span<const double> errors,
+                                      double tolerance = std::numeric_limits<double>::infinity());
 
 } // namespace linkspice::analysis

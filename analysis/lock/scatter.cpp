@@ -23,13 +23,6 @@ double bending_of(std::span<const double> values, std::size_t lag) {
     return values.size() > 2 * lag ? std::sqrt(power / (values.size() - 2 * lag)) : 0;
 }
 
-/// A loop with any margin answers a modulation with an error of less than 2.5 times its size.
-bool reference_explains(const LoopEdges& edges, std::span<const double> errors, std::size_t width, double period) {
-    const auto lag = static_cast<std::size_t>(std::max(period / 2, 1.0));
-    const std::vector<double> reference = averaged(std::span(edges.reference).last(errors.size()), width);
-    return 2.5 * bending_of(reference, lag) > bending_of(averaged(errors, width), lag);
-}
-
 /// The stretches in which the values stay on one side, with a hysteresis of `threshold`.
 struct Lobe {
     std::size_t first;
@@ -179,6 +172,13 @@ std::optional<Scatter> dead_zone_wander(const LoopEdges& edges, std::span<const 
 }
 
 } // namespace
+
+bool reference_explains(const LoopEdges& edges, std::span<const double> errors, std::size_t width, double period) {
+    // A loop with any margin answers a modulation with an error of less than 2.5 times its size.
+    const auto lag = static_cast<std::size_t>(std::max(period / 2, 1.0));
+    const std::vector<double> reference = averaged(std::span(edges.reference).last(errors.size()), width);
+    return 2.5 * bending_of(reference, lag) > bending_of(averaged(errors, width), lag);
+}
 
 bool has_rough_periods(std::span<const double> edges) {
     // Noise that has passed a filter's pole of 100 cycles still leaves 0.1.

@@ -35,4 +35,8 @@ bool has_rough_periods(std::span<const double> edges);
 /// True if they are, but so that the errors cancel within a few cycles, as a delta-sigma divider's do.
 bool has_shaped_noise(std::span<const double> edges);
 
+/// True if the reference's own modulation accounts for a swing of the last errors with that period in cycles, as
+/// averages of that width show it.
+bool reference_explains(const LoopEdges& edges, std::span<const double> errors, std::size_t width, double period);
+
 } // namespace linkspice::analysis

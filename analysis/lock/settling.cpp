@@ -183,8 +183,9 @@ Settling find_settling(const LoopEdges& edges, const LockCriteria& criteria) {
         entry = entry_again;
         noise_cycles = longer;
     }
-    settling.dead_zone = settling.scatter.kind == Scatter::Kind::dead_zone ? 2 * settling.scatter.amplitude
-                                                                           : find_free_drift(edges, errors);
+    settling.dead_zone = settling.scatter.kind == Scatter::Kind::dead_zone
+                             ? 2 * settling.scatter.amplitude
+                             : find_free_drift(edges, errors, settling.phase_tolerance);
     settling.locked = settling.locked && settling.dead_zone.value_or(0) <= settling.phase_tolerance;
     if (settling.locked) {
         const std::size_t before = paired.first + static_cast<std::size_t>(entry);

@@ -201,6 +201,11 @@ TEST(Lock, ADeadZoneIsNamedAndANarrowOneOnlyWarnedOf) {
         const Value values = lock_of(simulated_loop("v_start=1.1 turn_on=600p " + noise, 150e-6)).values;
         EXPECT_EQ(values["cause"].text(), "dead_zone") << noise << ": " << values["diagnosis"].text();
     }
+    // These cross their zone in some 300 cycles, too fast for a thirty-second of the record to show it.
+    for (const std::string zone : {"turn_on=280p", "turn_on=300p"}) {
+        EXPECT_EQ(lock_of(simulated_loop("v_start=1.1 jitter=3p " + zone, 150e-6)).values["cause"].text(), "dead_zone")
+            << zone;
+    }
     const Result narrow = lock_of(simulated_loop("v_start=1.1 turn_on=100p jitter=1p", 100e-6));
     EXPECT_EQ(narrow.passed, true);
     EXPECT_THAT(narrow.warnings, testing::Contains(HasSubstr("dead zone")));
