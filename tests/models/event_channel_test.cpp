@@ -56,6 +56,29 @@ TEST_P(EventChannel, SoDoesALimitingEqualiser) {
                         "Xlane tx null rx null p n ls_equalized_lane{} loss=14 boost=12 gain=2 v_max=0.5\n", "25n");
 }
 
+TEST_P(EventChannel, SoDoesOneThatIsDrivenFarIntoItsLimit) {
+    expect_levels_agree("Adata tx source\n.model source ls_pattern(rate=5e9)\n",
+                        "Xlane tx null rx null p n ls_equalized_lane{} loss=6 rise=120p gain=20 v_max=0.3\n", "20n");
+}
+
+TEST_P(EventChannel, WithNoDelayItStillSamplesAtTheClock) {
+    // The ramp passes 0 at 1.1 ns.
+    for (const double clock : {1.098e-9, 1.102e-9}) {
+        const Simulated result = run(fmt::format(R"(Astep tx step
+.model step ls_clock(freq=1e6 delay=1n)
+Aclock clk clock
+.model clock ls_clock(freq=1e6 delay={})
+Adriver tx level driver
+.model driver ls_lvds_level
+Achannel level null clk rx null null data p n channel
+.model channel ls_event_channel(edge=200p)
+)",
+                                                 clock),
+                                     "tran 1n 3n", {"data"});
+        EXPECT_EQ(result["data"].held_at(2e-9), clock > 1.1e-9 ? 1 : 0) << clock;
+    }
+}
+
 TEST_P(EventChannel, OnePoleHasItsClosedFormAfterALongRest) {
     // A ramp of 200 ps into 2 pF and 25 ohms passes its middle after 100 ps + tau (1 - exp(-t / tau)).
     const Simulated result = run(R"(Aclock tx clock

@@ -37,6 +37,7 @@ struct EventChannel : Device {
         ReceivedWave::Mark mark;
         std::array<std::size_t, ReceivedWave::most_slicers> posted;
         DecisionFeedback::State feedback;
+        double sample_at = Alarm::never;
         Alarm alarm;
     };
 
@@ -76,8 +77,17 @@ struct EventChannel : Device {
             break_at(now() + wave.step());
         }
         wave.advance(state.mark, now(), level.value(), code.value());
+        // A waveform that is late is sampled as much later.
         if (feedback.samples(clk)) {
-            data.set(feedback.decide(state.feedback, wave.value_at(now())), data_delay);
+            state.sample_at = now() + wave.added_delay();
+            if (state.sample_at > now()) {
+                wake_at(state.sample_at);
+            }
+        }
+        if (now() >= state.sample_at) {
+            state.sample_at = Alarm::never;
+            data.set(feedback.decide(state.feedback, wave.value_at(now())),
+                     std::max(data_delay - wave.added_delay(), 0.0));
         }
         // A call can post one edge on each output, so the next one needs a call of its own before it is due.
         const double lag = std::max(delay - wave.added_delay(), 0.0);
@@ -113,7 +123,8 @@ struct EventChannel : Device {
 const RegisteredDevice<EventChannel> event_channel{
     "ls_event_channel", "Channel, equalisers and slicer, solved between events",
     "The `event` level of a lane. The driver moves in a straight line to each new `level`, and the channel's poles "
-    "follow that in closed form. The linear equaliser, with its limit, is integrated in fifths of `edge`. Crossings do "
+    "follow that in closed form. The linear equaliser, with its limit, is integrated in fifths of `edge`, and in up to "
+    "64 times shorter steps where the limit bends it. Crossings do "
     "not depend on the solver's step. Both ends are matched, and only the differential mode is modelled. Pads at both "
     "ends give their first echo. A new `code` acts one delay of the channel later.\n\n"
     "`outp` and `outn` are for looking at: what is connected to them loads nothing. If a study measures or saves them, "

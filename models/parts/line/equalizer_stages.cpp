@@ -26,8 +26,11 @@ WavePoint EqualizerStages::Lag::step(double& state, WavePoint& before, const Wav
 }
 
 void EqualizerStages::prepare(double step) {
-    first_ = {pole_, step};
-    second_ = {bandwidth_, step};
+    whole_step_ = step;
+    for (std::size_t halvings = 0; halvings <= most_halvings; ++halvings, step /= 2) {
+        first_[halvings] = {pole_, step};
+        second_[halvings] = {bandwidth_, step};
+    }
 }
 
 double EqualizerStages::peaking(double code) const {
@@ -46,21 +49,40 @@ WavePoint EqualizerStages::limited(WavePoint linear) const {
 double EqualizerStages::settle(State& state, double input) const {
     for (int i = 0; i < stages_; ++i) {
         const WavePoint output = limited({0, gain_ * input});
-        state[i] = {{0, input}, input, output, output.value};
+        state[i] = {{0, input}, input, output, output.value, gain_ * input};
         input = output.value;
     }
     return input;
 }
 
-WavePoint EqualizerStages::step(State& state, WavePoint point, double peaking) const {
+WavePoint EqualizerStages::step(State& state, WavePoint point, double peaking, std::size_t halvings) const {
     for (int i = 0; i < stages_; ++i) {
         Stage& stage = state[i];
-        const WavePoint low = first_.step(stage.lag, stage.input, point);
-        point = second_.step(stage.output, stage.limited,
-                             limited({point.time, gain_ * (low.value + peaking * (point.value - low.value)),
-                                      gain_ * (low.slope + peaking * (point.slope - low.slope))}));
+        const WavePoint low = first_[halvings].step(stage.lag, stage.input, point);
+        stage.linear = gain_ * (low.value + peaking * (point.value - low.value));
+        point = second_[halvings].step(
+            stage.output, stage.limited,
+            limited({point.time, stage.linear, gain_ * (low.slope + peaking * (point.slope - low.slope))}));
     }
     return point;
+}
+
+std::size_t EqualizerStages::halvings_needed(const State& before, const State& after) const {
+    // Beyond this the limit is level to a part in a thousand.
+    const double saturated = 4 * v_max_;
+    double move = 0;
+    for (int i = 0; i < stages_; ++i) {
+        const auto [low, high] = std::minmax(before[i].linear, after[i].linear);
+        const double left = std::abs(before[i].limited.value - before[i].output);
+        // The second pole may go on settling from a fast move when the limit is level again.
+        const double settling = left > v_max_ / 100 ? std::min(second_[0].omega * whole_step_ / 4, 4.0) * v_max_ : 0;
+        move = std::max(move, low < saturated && high > -saturated ? high - low : settling);
+    }
+    std::size_t halvings = 0;
+    for (; move > v_max_ && halvings < most_halvings; move /= 2) {
+        ++halvings;
+    }
+    return halvings;
 }
 
 } // namespace linkspice::models

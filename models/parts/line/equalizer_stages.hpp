@@ -18,6 +18,7 @@ public:
         double lag;
         WavePoint limited;
         double output;
+        double linear; ///< What the limit acts on.
     };
     using State = std::array<Stage, most>;
 
@@ -26,7 +27,11 @@ public:
     [[nodiscard]] double peaking(double code) const;
     /// Returns the output.
     double settle(State& state, double input) const;
-    WavePoint step(State& state, WavePoint point, double peaking) const;
+    /// The step may be one that has been halved some times.
+    WavePoint step(State& state, WavePoint point, double peaking, std::size_t halvings = 0) const;
+    /// How often a step between these two states must be halved, for cubics to follow the limit.
+    [[nodiscard]] std::size_t halvings_needed(const State& before, const State& after) const;
+    [[nodiscard]] bool has_limit() const { return stages_ > 0 && v_max_ > 0; }
 
 private:
     /// One pole's exact response to the cubic between two points.
@@ -49,8 +54,11 @@ private:
     Parameter<double> bandwidth_{"bandwidth", 8e9, "Hz", at_least(1e7), "its second pole"};
     Parameter<double> v_max_{"v_max", 0.8, "V", at_least(0), "its largest output; 0 for no limit"};
 
-    Lag first_;
-    Lag second_;
+    static constexpr std::size_t most_halvings = 6;
+
+    std::array<Lag, most_halvings + 1> first_;
+    std::array<Lag, most_halvings + 1> second_;
+    double whole_step_ = 0;
 };
 
 } // namespace linkspice::models

@@ -140,18 +140,35 @@ void ReceivedWave::take_step() {
     while (front_.code + 1 < peaking_.size() && peaking_[front_.code + 1].time < time) {
         ++front_.code;
     }
-    const WavePoint before = front_.point;
-    front_.point =
-        equalizer_->step(front_.stages, filter_.step(front_.poles, input_, time), peaking_[front_.code].value);
-    slice(before, front_.point);
+    const WavePoint input = filter_.step(front_.poles, input_, time);
+    const double peaking = peaking_[front_.code].value;
+    const EqualizerStages::State before = front_.stages;
+    WavePoint output = equalizer_->step(front_.stages, input, peaking);
+    if (const std::size_t halvings = equalizer_->has_limit() ? equalizer_->halvings_needed(before, front_.stages) : 0) {
+        front_.stages = before;
+        const WavePoint start{time - step_, before[0].input.value, before[0].input.slope};
+        const int parts = 1 << halvings;
+        for (int part = 1; part < parts; ++part) {
+            const WavePoint between = cubic_between(start, input, start.time + step_ * part / parts);
+            add_point(equalizer_->step(front_.stages, between, peaking, halvings));
+        }
+        output = equalizer_->step(front_.stages, input, peaking, halvings);
+    }
+    add_point(output);
     if (front_.steps % 256 == 0 && is_at_rest()) {
         front_.rests = true;
-        front_.point.slope = 0;
+        front_.point.slope = points_.items.back().slope = 0;
     }
-    points_.items.push_back(front_.point);
-    if (++front_.points % 1024 == 0) {
+    if (front_.points >= copies_.back().points + 1024) {
         copies_.push_back(front_);
     }
+}
+
+void ReceivedWave::add_point(const WavePoint& point) {
+    slice(front_.point, point);
+    front_.point = point;
+    points_.items.push_back(point);
+    ++front_.points;
 }
 
 void ReceivedWave::slice(const WavePoint& from, const WavePoint& to) {

@@ -66,6 +66,7 @@ private:
     void go_back(const Mark& mark);
     void move_input(Mark& mark, double now, double level);
     void take_step();
+    void add_point(const WavePoint& point);
     void slice(const WavePoint& from, const WavePoint& to);
     [[nodiscard]] bool is_at_rest();
 
