@@ -8,6 +8,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 #include <numbers>
 
@@ -41,6 +42,21 @@ SignalPointer step_signal(const analysis::Response& response, const std::string&
     return make_signal({std::move(name)}, std::move(wave.time), std::move(wave.value));
 }
 
+/// Behind a coupling capacitor a step falls back to 0, far more slowly than any record shows.
+analysis::Response without_dc_block(analysis::Response response, const Options& options,
+                                    std::vector<std::string>& warnings) {
+    const auto kept =
+        std::ranges::lower_bound(response.frequency, options.number("rate") / 1000) - response.frequency.begin();
+    if (kept < std::ssize(response.value) && std::abs(response.value.front()) < 0.5 * std::abs(response.value[kept])) {
+        warnings.push_back(
+            fmt::format("{}: it blocks DC; the data below {} is left out, and with it the wander of the baseline",
+                        options.text("file"), format_quantity(response.frequency[kept], "Hz")));
+        response.frequency.erase(response.frequency.begin(), response.frequency.begin() + kept);
+        response.value.erase(response.value.begin(), response.value.begin() + kept);
+    }
+    return response;
+}
+
 } // namespace
 
 std::vector<OptionSpec> channel_step_options() {
@@ -65,8 +81,9 @@ std::vector<OptionSpec> channel_step_options() {
 Recording channel_steps(const Options& options, std::vector<std::string>& warnings) {
     const std::string file = options.text("file");
     std::vector<std::size_t> ports;
-    Recording recording{
-        file, {step_signal(read_channel(file, options, ports, warnings).through(), file, "step", options, warnings)}};
+    const analysis::Response through =
+        without_dc_block(read_channel(file, options, ports, warnings).through(), options, warnings);
+    Recording recording{file, {step_signal(through, file, "step", options, warnings)}};
     for (const std::string& other : options.texts("aggressor")) {
         recording.signals.push_back(step_signal(read_channel(other, options, ports, warnings).through(), other,
                                                 fmt::format("aggressor{}", recording.signals.size()), options,

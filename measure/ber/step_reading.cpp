@@ -34,6 +34,13 @@ void check_ends_of_step(const StepWave& wave, double interval, Result& result) {
     const double swing = wave.value.back();
     const double end = wave.time.back();
     const double length = end - wave.time.front();
+    const double soon =
+        std::max(wave.time.front() + interval / 64, *std::ranges::upper_bound(wave.time, wave.time.front()));
+    if (std::abs(wave.at(soon)) * interval > 0.2 * swing * (soon - wave.time.front()) &&
+        std::abs(wave.at(soon)) > 0.005 * swing) {
+        result.warnings.emplace_back("the step moves from its first sample on; unless it begins just there, a part of "
+                                     "its swing is missing, so start the record earlier");
+    }
     if (const double drift = std::abs(swing - wave.at(end - std::max(length / 5, interval))); drift > 0.003 * swing) {
         result.warnings.push_back(fmt::format("the step still moves by {:.1f}% over the end of the record; the rest of "
                                               "its tail is left out, so the eye may be smaller",

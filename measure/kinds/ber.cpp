@@ -1,5 +1,6 @@
 #include "linkspice/analysis/clock/recovery.hpp"
 #include "linkspice/analysis/crossings.hpp"
+#include "linkspice/analysis/lapses.hpp"
 #include "linkspice/analysis/moments.hpp"
 #include "linkspice/core/error.hpp"
 #include "linkspice/core/quantity.hpp"
@@ -13,6 +14,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <complex>
+#include <numbers>
+#include <numeric>
 
 namespace linkspice::measure {
 namespace {
@@ -69,6 +73,14 @@ StatisticalEye::Link read_link(const Recording& recording, const Options& option
         if (most <= std::abs(least) && least <= 0) {
             throw InputError("ber: the largest of the ffe taps must be above 0");
         }
+        const auto add_size = [](double sum, double tap) { return sum + std::abs(tap); };
+        if (const double peak = std::accumulate(link.pulse.taps.begin(), link.pulse.taps.end(), 0.0, add_size);
+            peak > 1.001) {
+            result.warnings.push_back(
+                fmt::format("the sizes of the ffe taps add up to {:.3g}, so the driver swings that many "
+                            "times as far as in the step; scale them to 1 if it cannot",
+                            peak));
+        }
     }
     for (const std::string& name : options.texts("crosstalk")) {
         const SignalPointer other = stretch.find(name);
@@ -94,23 +106,79 @@ double time_of_worst_height(const std::function<double(double)>& height, double 
     return analysis::place_of_maximum(height, peak - interval, peak + interval);
 }
 
+/// The edges of the clock or the data from `settle` on. `fault` is set if it does not run throughout.
+Edges edges_after_settling(const Signal& signal, double settle, analysis::Rhythm rhythm, std::string& fault) {
+    const double from = signal.start() + settle;
+    analysis::Crossings crossings = analysis::find_crossings(signal, {.from = from});
+    for (const analysis::Lapse& lapse : analysis::find_lapses(signal, crossings, from, rhythm)) {
+        if (lapse.weight == analysis::Lapse::Weight::certain && lapse.to > lapse.from) {
+            fault = fmt::format("{} does not run from {} to {}", signal.info().name, format_quantity(lapse.from, "s"),
+                                format_quantity(lapse.to, "s"));
+        }
+    }
+    return std::move(crossings.edges);
+}
+
+/// Why the instants, counted in bits of the data, cannot give the error ratio of the link; empty if they can.
+std::string fault_of_sampling(const analysis::Timing& data, std::span<const double> positions) {
+    if (positions.size() < 100) {
+        return "the clock has fewer than 100 edges within the data";
+    }
+    const auto add_run = [&](std::int64_t common, std::int64_t bit) {
+        return std::gcd(common, bit - data.bit.front());
+    };
+    if (const std::int64_t run = std::accumulate(data.bit.begin(), data.bit.end(), std::int64_t{0}, add_run); run > 1) {
+        return fmt::format("the data changes only every {} bits of this rate", run);
+    }
+    const double stride =
+        std::round((positions.back() - positions.front()) / static_cast<double>(positions.size() - 1));
+    const auto slips = [&](double first, double second) { return std::round(second - first) != stride; };
+    return stride == 0 || std::ranges::adjacent_find(positions, slips) != positions.end()
+               ? "the clock leaves out bits, or samples some twice"
+               : "";
+}
+
+/// Where each position lies in its bit. An excursion beyond the bit stays one, and is not taken for a sample of the
+/// next.
+std::vector<double> places_in_bit(std::vector<double> positions) {
+    constexpr double turn = 2 * std::numbers::pi;
+    std::complex<double> sum = 0;
+    for (const double position : positions) {
+        sum += std::polar(1.0, turn * std::remainder(position, 1.0));
+    }
+    const double usual = std::arg(-sum) / turn + 0.5;
+    for (double& position : positions) {
+        position = usual + std::remainder(position - usual, 1.0);
+    }
+    return positions;
+}
+
 /// The instants at which the clock samples, on the pulse's time axis. They are placed by the data's mean crossing.
 std::vector<double> sampling_instants(const Recording& recording, const Options& options, StatisticalEye::Link link,
                                       double peak, Result& result) {
-    const auto edges_of = [&](const std::string& name) {
-        const SignalPointer signal = recording.find(options.text(name));
-        return analysis::find_crossings(*signal, {.from = signal->start() + options.number("settle")}).edges;
+    std::string fault;
+    const auto edges_of = [&](const std::string& name, analysis::Rhythm rhythm) {
+        return edges_after_settling(*recording.find(options.text(name)), options.number("settle"), rhythm, fault);
     };
-    const analysis::Recovered data = analysis::recover_data_clock(edges_of("data"), {.rate = options.number("rate")});
-    std::vector<double> instants = analysis::chosen_edges(edges_of("clock"), edge_choice(options.text("edge")));
-    const std::vector<std::string> keys{ber_key.link_ber, ber_key.sampling_offset_s, ber_key.sampling_rms_s};
-    if (data.timing) {
-        const std::vector<double>& ends = data.timing->clock.time;
-        std::erase_if(instants, [&](double time) { return time < ends.front() || time > ends.back(); });
+    const analysis::Recovered data =
+        analysis::recover_data_clock(edges_of("data", analysis::Rhythm::data), {.rate = options.number("rate")});
+    const Edges clock = edges_of("clock", analysis::Rhythm::clock);
+    std::vector<double> positions;
+    if (fault.empty() && data.timing && data.coherent) {
+        const analysis::IdealClock& bits = data.timing->clock;
+        std::size_t knot = 0;
+        for (const double time : analysis::chosen_edges(clock, edge_choice(options.text("edge")))) {
+            if (time >= bits.time.front() && time <= bits.time.back()) {
+                positions.push_back(bits.position_of(time + options.number("latency"), knot));
+            }
+        }
+        fault = fault_of_sampling(*data.timing, positions);
+    } else if (fault.empty()) {
+        fault = "the data's edges keep to no steady clock at this rate";
     }
-    if (!data.timing || !data.coherent || instants.size() < 100) {
-        result.unmeasured(keys, data.timing && data.coherent ? "the clock has fewer than 100 edges within the data"
-                                                             : "the data's edges keep to no steady clock at this rate");
+    const std::vector<std::string> keys{ber_key.link_ber, ber_key.sampling_offset_s, ber_key.sampling_rms_s};
+    if (!fault.empty()) {
+        result.unmeasured(keys, fault);
         return {};
     }
     link.noise = 0;
@@ -122,11 +190,10 @@ std::vector<double> sampling_instants(const Recording& recording, const Options&
     if (bare.error_ratio(open, 0, {}) > 1e-3) {
         result.warn(keys, "the eye is closed ahead of the feedback, so its crossings place the clock only roughly");
     }
-    const double crossing = bare.mean_crossing(open) + options.number("latency");
-    std::size_t knot = 0;
+    const double crossing = bare.mean_crossing(open);
+    std::vector<double> instants = places_in_bit(std::move(positions));
     for (double& instant : instants) {
-        const double position = data.timing->clock.position_of(instant, knot);
-        instant = crossing + (position - std::floor(position)) * pulse.interval;
+        instant = crossing + instant * pulse.interval;
     }
     return instants;
 }

@@ -29,6 +29,18 @@ protected:
         folder_.write("step.csv", text);
     }
 
+    /// One pole and 3 ns, times `further`.
+    void write_channel(double spacing, int first, int last,
+                       const std::function<std::complex<double>(double)>& further) const {
+        std::string text = "# Hz S RI R 50\n";
+        for (int i = first; i <= last; ++i) {
+            const double omega = 2 * std::numbers::pi * spacing * i;
+            const auto through = further(omega) * std::polar(1.0, -omega * 3e-9) / std::complex(1.0, omega * tau);
+            text += fmt::format("{0} 0 0 {1} {2} {1} {2} 0 0\n", spacing * i, through.real(), through.imag());
+        }
+        folder_.write("pole.s2p", text);
+    }
+
     [[nodiscard]] sim::Outcome ber(std::vector<std::string> arguments, const std::string& file = "step.csv") const {
         arguments.insert(arguments.begin(), {"ber", file, "--rate", "5G", "--json"});
         if (file == "step.csv") {
@@ -74,13 +86,7 @@ TEST_F(BerCommand, ACleanEdgeHasTheGaussianTails) {
 }
 
 TEST_F(BerCommand, ATouchstoneFileGivesWhatItsStepGives) {
-    std::string text = "# Hz S RI R 50\n";
-    for (int i = 1; i <= 4000; ++i) {
-        const double omega = 2 * std::numbers::pi * 20e6 * i;
-        const auto through = std::polar(1.0, -omega * 3e-9) / std::complex(1.0, omega * tau);
-        text += fmt::format("{0} 0 0 {1} {2} {1} {2} 0 0\n", 20e6 * i, through.real(), through.imag());
-    }
-    folder_.write("pole.s2p", text);
+    write_channel(20e6, 1, 4000, [](double /*omega*/) { return 1.0; });
     // One pole behind a Gaussian edge.
     write_wave([](double time) {
         const double sigma = 50e-12 / 1.683;
@@ -91,6 +97,18 @@ TEST_F(BerCommand, ATouchstoneFileGivesWhatItsStepGives) {
     const Value result = json_of(succeeded(ber({"--swing", "0.8", "--noise", "40m"}, "pole.s2p")));
     EXPECT_NEAR(result["worst_height_v"].number(), figure("worst_height_v", {}), 1e-3);
     EXPECT_NEAR(result["ber"].number() / figure("ber", {"--noise", "40m"}), 1, 0.05);
+}
+
+TEST_F(BerCommand, ALateEchoAndACouplingCapacitorLeaveTheirClosedForms) {
+    const auto result = [&] { return json_of(succeeded(ber({}, "pole.s2p"))); };
+    write_channel(10e6, 1, 2000, [](double /*omega*/) { return 1.0; });
+    const double plain = result()["worst_height_v"].number();
+    // The echo of a bit has cursors of one sign, which add up to its share of the swing.
+    write_channel(10e6, 0, 2000, [](double omega) { return 1.0 + std::polar(0.3, -omega * 30e-9); });
+    EXPECT_NEAR(result()["worst_height_v"].number(), plain - 0.3, 2e-3);
+    write_channel(10e6, 0, 2000, [](double omega) { return std::complex(0.0, omega) / std::complex(1e5, omega); });
+    EXPECT_NEAR(result()["worst_height_v"].number(), plain, 5e-3);
+    EXPECT_THAT(to_json(result()["warnings"]), HasSubstr("blocks DC"));
 }
 
 TEST_F(BerCommand, WhatIsNoStepIsRefusedAndADoubtfulOneNamed) {
@@ -105,6 +123,11 @@ TEST_F(BerCommand, WhatIsNoStepIsRefusedAndADoubtfulOneNamed) {
     EXPECT_THAT(refusal(), HasSubstr("no single step"));
     write_wave(settling, 1.3e-9);
     EXPECT_THAT(ber({}).output, HasSubstr("still moves"));
+    write_wave(settling);
+    EXPECT_THAT(ber({"--skip", "1.05n"}).output, HasSubstr("moves from its first sample"));
+    EXPECT_THAT(ber({"--ffe", "1", "--ffe", "-0.2"}).output, HasSubstr("add up to 1.2"));
+    EXPECT_EQ(json_of(ber({"--skip", "0.9n", "--ffe", "0.8", "--ffe", "-0.2"}))["warnings"],
+              json_of(ber({}))["warnings"]);
     write_wave(settling, 5e-9, 100e-12);
     EXPECT_THAT(ber({}).output, HasSubstr("sample it more finely"));
     EXPECT_THAT(refusal({"--swing", "1"}), HasSubstr("Touchstone"));
