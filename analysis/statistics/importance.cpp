@@ -1,6 +1,7 @@
 #include "linkspice/analysis/statistics/importance.hpp"
 
 #include "linkspice/analysis/gaussian.hpp"
+#include "linkspice/analysis/statistics/spread.hpp"
 #include "linkspice/core/random.hpp"
 
 #include <algorithm>
@@ -50,6 +51,24 @@ SteeredSample drawn_about(const Rows& modes, std::size_t inputs, const RandomStr
     return sample;
 }
 
+/// The weights add up to the count only on average, which would leave a yield where every run fails.
+void estimate_common_failure(std::span<const SteeredSample> samples, double confidence, RareFailures& found) {
+    double all = 0;
+    double passing = 0;
+    double square = 0;
+    for (const SteeredSample& sample : samples) {
+        all += sample.weight;
+        passing += sample.failed ? 0 : sample.weight;
+        square += sample.weight * sample.weight;
+    }
+    const double effective = std::max(std::floor(all * all / square), 1.0);
+    const YieldInterval yield =
+        yield_interval(passing / all * effective, static_cast<std::size_t>(effective), confidence);
+    found.probability = 1 - passing / all;
+    found.low = 1 - yield.high;
+    found.high = 1 - yield.low;
+}
+
 void estimate_from(std::span<const SteeredSample> last, std::span<const SteeredSample> all, double confidence,
                    RareFailures& found) {
     constexpr double fewest_effective = 20;
@@ -70,6 +89,8 @@ void estimate_from(std::span<const SteeredSample> last, std::span<const SteeredS
         found.doubt = "no steered run failed";
     } else if (astray >= 3 && 5 * astray > std::ranges::count_if(wide, &SteeredSample::failed)) {
         found.doubt = "there are more ways to fail than these runs can tell apart";
+    } else if (sum > count / 2) {
+        estimate_common_failure(last, confidence, found);
     } else if (found.effective_failures < fewest_effective) {
         found.doubt = "a few failures outweigh all the others";
     } else {

@@ -1,6 +1,7 @@
 #include "linkspice/study/execution/steering.hpp"
 
 #include "linkspice/analysis/gaussian.hpp"
+#include "linkspice/analysis/moments.hpp"
 #include "linkspice/analysis/statistics/importance.hpp"
 #include "linkspice/core/plugin_hints.hpp"
 #include "linkspice/core/random.hpp"
@@ -63,6 +64,31 @@ void take_outcome(const Trial& trial, SteeredSample& sample) {
     }
 }
 
+/// The last of the steered runs have every input at its nominal value, and differ only in their seeds.
+constexpr std::size_t unsteered_runs = 16;
+
+/// True if those runs scatter so far that a rare failure could come from that alone, where no steering leads.
+bool may_fail_unsteered(std::span<const SteeredSample> nominal, double probability) {
+    constexpr double rare = 0.01;
+    // A sigma from so few runs may read a third too low.
+    const double sigmas = -1.5 * analysis::normal_quantile(probability);
+    bool may_fail = false;
+    std::vector<analysis::Moments> margins;
+    for (const SteeredSample& sample : nominal) {
+        may_fail = may_fail || sample.failed != nominal.front().failed;
+        margins.resize(std::max(margins.size(), sample.margins.size()));
+        for (std::size_t i = 0; i < sample.margins.size(); ++i) {
+            if (std::isfinite(sample.margins[i])) {
+                margins[i].add(sample.margins[i]);
+            }
+        }
+    }
+    const auto is_near = [&](const analysis::Moments& margin) {
+        return margin.count() > 1 && std::abs(margin.mean()) < sigmas * margin.sigma();
+    };
+    return probability < rare && (may_fail || std::ranges::any_of(margins, is_near));
+}
+
 class PointSteering {
 public:
     PointSteering(const Study& study, std::size_t point, const LocalExecution& execution, const Trials& trials,
@@ -77,8 +103,14 @@ public:
         analysis::RareFailures found{.doubt = "nothing can be steered: it needs vary, or a device's mismatch"};
         if (!names_.empty()) {
             found = analysis::estimate_rare_failures(
-                names_.size(), plan_.importance, study_.seed.value_or(1), plan_.confidence,
+                names_.size(), plan_.importance - unsteered_runs, study_.seed.value_or(1), plan_.confidence,
                 [this](std::span<SteeredSample> samples, std::size_t first) { run(samples, first); });
+            std::vector<SteeredSample> nominal(unsteered_runs, {std::vector<double>(names_.size())});
+            run(nominal, plan_.importance - unsteered_runs);
+            if (found.probability && may_fail_unsteered(nominal, *found.probability)) {
+                found.probability.reset();
+                found.doubt = "what cannot be steered, such as noise or ngspice's agauss, may make it fail as often";
+            }
         }
         if (lost_ > 0) {
             found.probability.reset();

@@ -97,6 +97,48 @@ TEST(LinkBer, IsWhatASimulatedLinkCounts) {
     EXPECT_GT(expect_counted_errors_agree("45m", "400k"), 30);
 }
 
+/// A clean lane at 5 Gb/s, whose clock and data each pass an `ls_dropout`.
+Value link_with_fixed_clock(const std::vector<std::string>& settings) {
+    const ScratchFolder folder;
+    folder.write("link.cir", R"(Link
+.include ls_link.lib
+.param rate=5e9 phase=10p clock_gap=0 data_gap=0
+Adata sent source
+.model source ls_pattern(rate={rate} prbs=15)
+Adata_gap sent tx data_gap
+.model data_gap ls_dropout(start=200n duration={data_gap})
+Xdata tx clk rx decided eqp eqn ls_equalized_lane_event loss=5
+Aclock steady clock
+.model clock ls_clock(freq={rate} delay={phase})
+Aclock_gap steady clk clock_gap
+.model clock_gap ls_dropout(start=200n duration={clock_gap})
+Astep step once
+.model once ls_clock(freq=1 delay=1n)
+Xstep step null step_out null stepp stepn ls_equalized_lane_event loss=5
+.tran 100n 500n
+.end
+)");
+    const auto study = folder.write("link.yaml", R"yaml(netlist: link.cir
+measure:
+  eye: {kind: ber, signal: "v(stepp,stepn)", until: 50n, rate: 5G, noise: 2m, clock: clk, data: rx, latency: 40p, settle: 20n}
+  counted: {kind: errors, signal: decided, clock: clk, prbs: 15, skip: 20n}
+)yaml");
+    return json_of(study_outcome(study, settings))["runs"][0]["measures"];
+}
+
+TEST(LinkBer, AClockWithinTheSlicersLatencyOfACrossingSamplesTheNewBit) {
+    const Value measures = link_with_fixed_clock({"phase=155p"});
+    EXPECT_EQ(measures["counted"]["errors"].number(), 0);
+    EXPECT_LT(measures["eye"]["link_ber"].number(), 1e-12);
+}
+
+TEST(LinkBer, IsNotGivenForAClockOrDataThatLapses) {
+    EXPECT_EQ(link_with_fixed_clock({})["eye"]["link_ber"], Value(0));
+    for (const char* fault : {"clock_gap=1", "clock_gap=200p", "data_gap=1", "data_gap=100n", "rate=2.5e9"}) {
+        EXPECT_TRUE(link_with_fixed_clock({fault})["eye"]["link_ber"].is_null()) << fault;
+    }
+}
+
 TEST(SlowLinkBer, DownToOneErrorInAMillion) {
     expect_counted_errors_agree("36m", "4meg");
     EXPECT_GT(expect_counted_errors_agree("30m", "20meg"), 5);
@@ -130,6 +172,30 @@ TEST(DelayLineTail, CorrelatedParametersAreSteeredAndNgspicesOwnDrawsAreNot) {
     const sim::Outcome unsteered = result_of("agauss(0,1.732,1)", "");
     EXPECT_THAT(unsteered.output, testing::HasSubstr("nothing can be steered"));
     EXPECT_EQ(unsteered.status, 1);
+    // ngspice's draw fails at 3.9 sigmas, 14 times as often as `a` does, and no steering leads there.
+    const sim::Outcome hidden = result_of("abs(a)>4 ? 1.732*a : agauss(0,2,1)", ", vary: {a: {normal: 1}}");
+    EXPECT_THAT(hidden.output, testing::HasSubstr("what cannot be steered"));
+    EXPECT_TRUE(json_of(hidden)["yield"].is_null());
+}
+
+TEST(DelayLineTail, EachPointOfASweepHasItsSteeredYield) {
+    const ScratchFolder folder;
+    folder.write("gain.cir", "Gain\n.param a=0 gain=1 offset=0\nV1 out 0 {gain*a+offset}\n.tran 1n 2n\n.end\n");
+    const auto points = [&](const std::string& sweep) {
+        const auto study = folder.write(
+            "gain.yaml",
+            "netlist: gain.cir\nmeasure: {out: {kind: level, signal: out}}\nspec: "
+            "{out.final: {max: 4}}\nmonte_carlo: {runs: 2, importance: 300, vary: {a: {normal: 1}}}\nsweep: " +
+                sweep);
+        return json_of(study_outcome(study))["points"];
+    };
+    const Value by_gain = points("{gain: [1, 0]}");
+    EXPECT_NEAR((1 - by_gain[0]["yield"].number()) / 3.167e-5, 1, 0.5);
+    EXPECT_LT(by_gain[0]["yield_interval"]["high"].number(), 1);
+    EXPECT_TRUE(by_gain[1]["yield"].is_null());
+    const Value by_offset = points("{offset: [5, 100]}");
+    EXPECT_NEAR(by_offset[0]["yield"].number(), 0.1587, 0.1);
+    EXPECT_EQ(by_offset[1]["yield"].number(), 0);
 }
 
 } // namespace
