@@ -8,6 +8,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cstdlib>
 
 namespace {
 
@@ -52,6 +53,27 @@ void compare_cores_and_loop(const test::ScratchFolder& folder) {
         one.seconds, two.seconds, loop.seconds);
     fmt::print("  two cores: {:.2f} times as fast as one (target 1.8), and {:.2f} times as fast as the loop on one\n",
                one.seconds / two.seconds, loop.seconds / two.seconds);
+}
+
+/// LINKSPICE_EARLIER names the program of an earlier release. The event level is that of the PLL above.
+void compare_with_earlier(const test::ScratchFolder& folder) {
+    const char* earlier = std::getenv("LINKSPICE_EARLIER");
+    if (earlier == nullptr) {
+        return;
+    }
+    folder.write("event.yaml",
+                 "netlist: pll.cir\nlevels: {ls_pll: event}\ntran: {max_step: 1u}\nmeasure: {ctrl: {kind: "
+                 "level, signal: ctrl}}\nmonte_carlo: {runs: 2, vary: {r1: {normal: 5%}}}\n");
+    for (const char* name : {"pll.yaml", "event.yaml", "divider.yaml"}) {
+        constexpr int runs = 200;
+        const double now = run_study(folder, name, runs, 1).cpu_seconds;
+        const double before = test::succeeded(sim::run_program({{earlier, "run", name, "--overwrite", "--jobs", "1",
+                                                                 "--set", fmt::format("monte_carlo.runs={}", runs)},
+                                                                folder.path()}))
+                                  .cpu_seconds;
+        fmt::print("a run of {} takes {:.1f} ms, {:.2f} times as long as with the earlier program (target 0.5)\n", name,
+                   1e3 * now / runs, now / before);
+    }
 }
 
 /// The circuit is a divider, so that nearly all of the time is overhead.
@@ -101,6 +123,7 @@ int main() try {
                  "netlist: divider.cir\nmeasure: {b: {kind: level, signal: b}}\nspec: {b.final: {min: 0.1}}\n"
                  "monte_carlo: {runs: 2, vary: {r: {normal: 5%}}}\n");
     compare_cores_and_loop(folder);
+    compare_with_earlier(folder);
     measure_growth(folder, 200);
     measure_worker_memory(folder);
     return 0;

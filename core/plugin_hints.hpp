@@ -15,7 +15,7 @@ constexpr const char* private_inputs = "LINKSPICE_PRIVATE_INPUTS";
 constexpr const char* recorded = "LINKSPICE_RECORDED";
 /// Mismatch that a study has chosen, as "\nINSTANCE WHAT=SIGMAS" for each.
 constexpr const char* draws = "LINKSPICE_DRAWS";
-/// If it is set, the only `ls_` devices that the plugin offers to ngspice.
+/// If it is set, the only `ls_` devices that the plugin offers to ngspice. With none it is not loaded.
 constexpr const char* devices = "LINKSPICE_DEVICES";
 } // namespace hint
 

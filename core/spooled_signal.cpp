@@ -31,6 +31,16 @@ SpooledSignal::~SpooledSignal() {
     }
 }
 
+/// A signal that proves long gets all of its memory at once, since each doubling would touch new pages.
+void SpooledSignal::make_room() {
+    constexpr std::size_t short_signal = 1024;
+    if (recent_.size() >= samples_in_memory) {
+        spill();
+    } else {
+        recent_.reserve(recent_.size() < short_signal ? 2 * recent_.size() : samples_in_memory);
+    }
+}
+
 void SpooledSignal::spill() {
     if (file_ < 0) {
         std::string name = spool_folder() + "/linkspice-XXXXXX";

@@ -15,8 +15,8 @@ public:
     void append(double time, double value) {
         recent_.push_back({time, value});
         last_value_ = value;
-        if (recent_.size() == samples_in_memory) {
-            spill();
+        if (recent_.size() == recent_.capacity()) {
+            make_room();
         }
     }
 
@@ -41,6 +41,7 @@ private:
     };
     static constexpr std::size_t samples_in_memory = 65536;
 
+    void make_room();
     void spill();
 
     std::vector<Sample> recent_;

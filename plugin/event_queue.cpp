@@ -100,17 +100,20 @@ void EventQueue::adopt(std::size_t number, void* state) {
     take_posts(member, member.device->host->now);
 }
 
-void EventQueue::insert(const Entry& entry) {
+inline EventQueue::Entry& EventQueue::insert_at(double time) {
     // Most entries are due before most others, so the search starts at the next one.
-    std::size_t place = entries_.size();
-    entries_.push_back(entry);
-    for (; place > 0 && entries_[place - 1].time < entry.time; --place) {
-        entries_[place] = entries_[place - 1];
+    Entry* place = &entries_.emplace_back();
+    for (; place != entries_.data() && place[-1].time < time; --place) {
+        *place = place[-1];
     }
-    entries_[place] = entry;
+    return *place;
 }
 
-void EventQueue::take_posts(Member& member, double now) {
+void EventQueue::wake(std::size_t number, double time) {
+    insert_at(time) = {time, 0, number, false};
+}
+
+inline void EventQueue::take_posts(Member& member, double now) {
     for (const Link& link : member.outputs) {
         models::Pin& pin = *link.pin;
         if (!pin.posted) {
@@ -126,17 +129,17 @@ void EventQueue::take_posts(Member& member, double now) {
             });
         }
         node.last_due = time;
-        insert({time, node.is_logic && pin.value != 0 ? 1 : pin.value, link.node, true});
+        insert_at(time) = {time, node.is_logic && pin.value != 0 ? 1 : pin.value, link.node, true};
     }
 }
 
-void EventQueue::mark_due(std::size_t number) {
+inline void EventQueue::mark_due(std::size_t number) {
     if (!std::exchange(members_[number].is_due, true)) {
         due_.push_back(number);
     }
 }
 
-void EventQueue::apply(const Entry& entry) {
+inline void EventQueue::apply(const Entry& entry) {
     if (!entry.is_level) {
         mark_due(entry.target);
     } else if (Node& node = nodes_[entry.target]; node.value != entry.level) {

@@ -22,7 +22,7 @@ public:
     std::optional<std::size_t> number_of(const models::Device& device);
     /// After the hooks of that call: takes what they posted. From now on only the queue calls the device.
     void adopt(std::size_t number, void* state);
-    void wake(std::size_t number, double time) { insert({time, 0, number, false}); }
+    void wake(std::size_t number, double time);
 
     /// If a device throws, `running` names it, and no event is run any more.
     void run_until(double time);
@@ -62,7 +62,7 @@ private:
 
     bool connect_all();
     bool connect(std::size_t number, std::span<const std::string> nodes, std::map<std::string, std::size_t>& known);
-    void insert(const Entry& entry);
+    Entry& insert_at(double time);
     void take_posts(Member& member, double now);
     void mark_due(std::size_t number);
     void apply(const Entry& entry);

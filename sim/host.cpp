@@ -1,5 +1,6 @@
 #include "linkspice/sim/host.hpp"
 
+#include "linkspice/core/plugin_hints.hpp"
 #include "linkspice/core/value.hpp"
 #include "linkspice/sim/library.hpp"
 #include "linkspice/sim/workers.hpp"
@@ -15,6 +16,8 @@ std::filesystem::path folder_in_variable(const char* name) {
 }
 
 std::string settings_of_library(const std::filesystem::path& folder) {
+    // The plugin changes no setting, and takes a third of the time to start.
+    setenv(hint::devices, "", 1);
     Library& library = Library::start(folder);
     Value path = Value::list();
     const int count = library.expanded("$?sourcepath") == "1" ? std::atoi(library.expanded("$#sourcepath").c_str()) : 0;

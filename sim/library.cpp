@@ -2,6 +2,7 @@
 
 #include "linkspice/core/error.hpp"
 #include "linkspice/core/installation.hpp"
+#include "linkspice/core/plugin_hints.hpp"
 #include "linkspice/core/text.hpp"
 #include "linkspice/sim/event_text.hpp"
 #include "linkspice/sim/host_clock.hpp"
@@ -318,7 +319,8 @@ void Library::read_startup_file(const std::filesystem::path& file) {
 }
 
 void Library::load_plugin() {
-    if (plugin_is_loaded() || !std::filesystem::exists(plugin_path())) {
+    const char* const devices = std::getenv(hint::devices);
+    if ((devices != nullptr && *devices == '\0') || plugin_is_loaded() || !std::filesystem::exists(plugin_path())) {
         return;
     }
     // From its own folder, since the shell of ngspice would split a path with a blank and expand a `$` in it.

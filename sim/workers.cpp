@@ -15,6 +15,7 @@
 #include <system_error>
 
 #include <fcntl.h>
+#include <malloc.h>
 #include <poll.h>
 #include <sched.h>
 #include <sys/mman.h>
@@ -163,7 +164,15 @@ void isolate_worker(int channel) {
     sigprocmask(SIG_BLOCK, &child, nullptr);
 }
 
+/// A job soon ends, so memory that it gives back to the system is only faulted in again.
+void keep_freed_memory() {
+    constexpr int megabyte = 1 << 20;
+    mallopt(M_MMAP_THRESHOLD, 2 * megabyte);
+    mallopt(M_TRIM_THRESHOLD, 8 * megabyte);
+}
+
 [[noreturn]] void serve(const Work& work, int channel) {
+    keep_freed_memory();
     const JobOutcome prepared = outcome_of([&] {
         if (work.prepare) {
             work.prepare();

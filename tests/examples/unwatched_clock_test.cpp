@@ -41,6 +41,16 @@ TEST(UnwatchedClock, TheLoopIsTheSameWhetherOrNotItsOutputIsRecorded) {
     }
 }
 
+TEST(UnwatchedClock, TheLoopIsTheSameInThePluginsQueueAndInNgspices) {
+    const std::string loop =
+        "Xpll ref fb ctrl clk ls_pll_event fraction=0.3 jitter=1p imbalance=0.02 reset_delay=200p\n";
+    for (const std::vector<std::string>& release : {std::vector<std::string>(), other_release_environment()}) {
+        const Value own = measures_of_loop(loop, "", release);
+        EXPECT_TRUE(own["pll"]["locked"].truth());
+        EXPECT_EQ(own, measures_of_loop(loop + "Apull aside pull\n.model pull d_pullup\n", "", release));
+    }
+}
+
 TEST(UnwatchedClock, EveryOtherReaderGetsAllEdges) {
     for (const char* reader : {"Aread clk seen reader\n.model reader ls_buffer\n",
                                "Aread clk seen reader\n.model reader d_buffer(input_load=0)\n",
