@@ -7,6 +7,7 @@
 #include "linkspice/sim/netlist_syntax.hpp"
 #include "linkspice/sim/rejection.hpp"
 #include "linkspice/sim/simulation.hpp"
+#include "linkspice/sim/used_devices.hpp"
 
 #include <fmt/core.h>
 
@@ -75,6 +76,7 @@ Circuit::Circuit(Simulation simulation)
 
 void Circuit::prepare_cards() {
     Netlist& netlist = simulation_.netlist;
+    drop_unused_library_blocks(netlist);
     if (simulation_.seed) {
         remove_seeds(netlist);
     }

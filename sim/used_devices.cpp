@@ -1,5 +1,6 @@
 #include "linkspice/sim/used_devices.hpp"
 
+#include "linkspice/core/installation.hpp"
 #include "linkspice/core/plugin_hints.hpp"
 #include "linkspice/core/text.hpp"
 #include "linkspice/sim/netlist_syntax.hpp"
@@ -62,6 +63,33 @@ void load_only_devices_of(const std::vector<const Netlist*>& netlists) {
         all.merge(*words);
     }
     setenv(hint::devices, joined(std::vector(all.begin(), all.end()), " ").c_str(), 1);
+}
+
+void drop_unused_library_blocks(Netlist& netlist) {
+    if (std::getenv(hint::devices) == nullptr) {
+        return;
+    }
+    const std::string library = (data_folder() / "netlists" / "").string();
+    const auto opens_unused = [&](const Card& card) {
+        constexpr std::string_view heading = ".subckt ";
+        return card.text.starts_with(heading) && card.where.starts_with(library) &&
+               !hint_has(hint::devices,
+                         card.text.substr(heading.size(), card.text.find(' ', heading.size()) - heading.size()));
+    };
+    const auto starts = [](std::string_view word) {
+        return [word](const Card& card) { return card.text.starts_with(word); };
+    };
+    std::vector<Card>& cards = netlist.cards;
+    // The library nests no subcircuits. A block with an `.if` stays, since that changes how ngspice reads the whole
+    // deck.
+    for (auto first = cards.begin(); (first = std::find_if(first, cards.end(), opens_unused)) != cards.end();) {
+        const auto last = std::find_if(first, cards.end(), starts(".ends"));
+        if (last != cards.end() && std::none_of(first, last, starts(".if"))) {
+            std::for_each(first, last + 1, [](Card& card) { card.text.clear(); });
+        }
+        first = last;
+    }
+    std::erase_if(cards, [](const Card& card) { return card.text.empty(); });
 }
 
 } // namespace linkspice::sim

@@ -14,4 +14,8 @@ std::optional<std::set<std::string>> plugin_words_of(const Netlist& netlist);
 /// that will simulate only these netlists says so before it starts libngspice, and gets only their devices.
 void load_only_devices_of(const std::vector<const Netlist*>& netlists);
 
+/// In such a process: takes out the subcircuits of linkspice's library that none of those netlists uses, which ngspice
+/// would read anew for each run.
+void drop_unused_library_blocks(Netlist& netlist);
+
 } // namespace linkspice::sim

@@ -164,11 +164,12 @@ void isolate_worker(int channel) {
     sigprocmask(SIG_BLOCK, &child, nullptr);
 }
 
-/// A job soon ends, so memory that it gives back to the system is only faulted in again.
+/// A job soon ends, so memory that it gives back to the system is only faulted in again. These are the limits that
+/// glibc would work its way up to.
 void keep_freed_memory() {
     constexpr int megabyte = 1 << 20;
-    mallopt(M_MMAP_THRESHOLD, 2 * megabyte);
-    mallopt(M_TRIM_THRESHOLD, 8 * megabyte);
+    mallopt(M_MMAP_THRESHOLD, 32 * megabyte);
+    mallopt(M_TRIM_THRESHOLD, 64 * megabyte);
 }
 
 [[noreturn]] void serve(const Work& work, int channel) {

@@ -64,14 +64,16 @@ std::optional<double> ramp_of(std::span<const double> in_lock, double tolerance,
 /// The end of a noisy ramp is within the tolerance of its last value, and too short to show a slope of its own. It is a
 /// ramp all the same if a longer stretch is straight, and the end's slope does not differ from that one's.
 std::optional<double> ramp_into(std::span<const double> errors, std::size_t held, double reference_swing) {
+    if (2 * errors.size() <= 3 * held) {
+        return std::nullopt;
+    }
     const Drift end = drift_of(errors.last(held));
     for (const std::size_t times : {2, 4, 8}) {
         const std::span<const double> longer = last_part(errors, 0, times * held);
         const Drift drift = drift_of(longer);
         const double pace = drift.change / (longer.size() - 1);
         const bool same_pace = std::abs(end.change - pace * (held - 1)) < 3 * end.doubt;
-        if (2 * longer.size() > 3 * held && drift.significant() && !drift.bends && same_pace &&
-            std::abs(pace) > reference_swing) {
+        if (drift.significant() && !drift.bends && same_pace && std::abs(pace) > reference_swing) {
             return pace;
         }
     }

@@ -88,5 +88,19 @@ TEST(UsedDevices, AreThoseOfTheSubcircuitsThatAreReachedUnlessAScriptCouldAddOth
     EXPECT_FALSE(words("V1 a 0 1\n.control\ncircbyline .model m ls_vco\n.endc\n").has_value());
 }
 
+TEST(UsedDevices, AConfinedProcessHasNoOthersAndGivesTheSameRun) {
+    Simulation simulation{parse_netlist(
+        "title\n.include ls_pll.lib\n" + jittered_reference + "Xpll ref fb ctrl clk ls_pll\n.tran 20n 1u\n", "a.cir")};
+    simulation.also = AlsoRecord::everything;
+    const auto run_confined_to = [&](const std::vector<const Netlist*>& netlists) {
+        return run_job({.job = [&](const std::string& /*request*/) {
+            load_only_devices_of(netlists);
+            return to_json(stored_recording(Circuit(simulation).run()));
+        }});
+    };
+    EXPECT_TRUE(run_confined_to({&simulation.netlist}).value() == to_json(stored_recording(simulate(simulation))));
+    EXPECT_EQ(run_confined_to({}).kind, JobOutcome::Kind::bad_input);
+}
+
 } // namespace
 } // namespace linkspice::sim
