@@ -1,4 +1,5 @@
 // The plugin's own queue against ngspice's, and the devices that a netlist needs.
+#include "linkspice/core/error.hpp"
 #include "linkspice/sim/library.hpp"
 #include "linkspice/sim/simulation.hpp"
 #include "linkspice/sim/used_devices.hpp"
@@ -74,6 +75,14 @@ TEST(EventOffer, WhatOnlyNgspiceCanDoStaysWithIt) {
           "Anot ~ref out buffer\n.model buffer ls_buffer\n", "Rload ref 0 1k\n", "Xpll ref fb ctrl clk ls_pll\n"}) {
         EXPECT_TRUE(run_events_of(jittered_reference + circuit + ".tran 10n 1u\n").passed_through_host) << circuit;
     }
+}
+
+TEST(EventOffer, ADeviceThatFailsInThePluginsQueueStopsTheRun) {
+    const auto run = [] {
+        run_events_of(jittered_reference + "Xpll ref fb ctrl clk ls_pll_event\nAcode ref ctrl group code\n"
+                                           ".model code ls_8b10b_encoder\n.tran 10n 1u\n");
+    };
+    EXPECT_THAT(run, testing::ThrowsMessage<InputError>(testing::HasSubstr("acode: symbol must be a byte")));
 }
 
 TEST(UsedDevices, AreThoseOfTheSubcircuitsThatAreReachedUnlessAScriptCouldAddOthers) {
