@@ -65,12 +65,21 @@ void compare_with_earlier(const test::ScratchFolder& folder) {
                  "netlist: pll.cir\nlevels: {ls_pll: event}\ntran: {max_step: 1u}\nmeasure: {ctrl: {kind: "
                  "level, signal: ctrl}}\nmonte_carlo: {runs: 2, vary: {r1: {normal: 5%}}}\n");
     for (const char* name : {"pll.yaml", "event.yaml", "divider.yaml"}) {
-        constexpr int runs = 200;
-        const double now = run_study(folder, name, runs, 1).cpu_seconds;
-        const double before = test::succeeded(sim::run_program({{earlier, "run", name, "--overwrite", "--jobs", "1",
-                                                                 "--set", fmt::format("monte_carlo.runs={}", runs)},
-                                                                folder.path()}))
-                                  .cpu_seconds;
+        constexpr int runs = 100;
+        const auto seconds_with = [&](const std::string& program) {
+            const std::string count = fmt::format("monte_carlo.runs={}", runs);
+            return test::succeeded(
+                       sim::run_program(
+                           {{program, "run", name, "--overwrite", "--jobs", "1", "--set", count}, folder.path()}))
+                .cpu_seconds;
+        };
+        // In turn, and the least of each, since a busy machine only ever adds to the time.
+        double now = 1e9;
+        double before = 1e9;
+        for (int turn = 0; turn < 3; ++turn) {
+            now = std::min(now, seconds_with(program_path()));
+            before = std::min(before, seconds_with(earlier));
+        }
         fmt::print("a run of {} takes {:.1f} ms, {:.2f} times as long as with the earlier program (target 0.5)\n", name,
                    1e3 * now / runs, now / before);
     }
