@@ -62,7 +62,8 @@ Terminals& Terminals::operator|=(const Terminals& other) {
 }
 
 std::string DesignPart::name() const {
-    return fmt::format("{} ({})", statement->card->keyword(), statement->card->where);
+    const std::string& where = statement->card->where;
+    return fmt::format("{} ({})", statement->card->keyword(), where.substr(where.rfind('/') + 1));
 }
 
 std::vector<DesignPart> FlatDesign::parts_of(const study::Scope& scope) {
