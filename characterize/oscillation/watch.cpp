@@ -16,6 +16,7 @@ namespace linkspice::characterize {
 namespace {
 
 constexpr double periods_in_a_slice = 1.5;
+constexpr std::size_t least_slices = 3;
 /// An oscillator with noise of its own is averaged for no longer.
 constexpr std::size_t most_noisy_cycles = 200;
 
@@ -137,21 +138,24 @@ void OscillationWatch::see(std::span<const double> real, std::span<const double>
     if (time < expected_.earliest) {
         return;
     }
-    if (time - expected_.earliest >= static_cast<double>(slices_.size()) * periods_in_a_slice * expected_.period) {
-        if (slices_.size() >= next_look_) {
-            next_look_ = slices_.size() + 1 + slices_.size() / 10;
-            if (const std::optional<Oscillation> found = look()) {
-                finish_(*found);
-            }
+    const double slices_passed = (time - expected_.earliest) / (periods_in_a_slice * expected_.period);
+    if (open_slice_.empty() || slices_passed >= static_cast<double>(slices_.size() + 1)) {
+        slices_.insert(slices_.end(), open_slice_.empty() ? 0 : 1, open_slice_);
+        open_slice_.assign(real.size() + 1, {INFINITY, -INFINITY});
+    }
+    // Most points have settled with the eighth edge, so early looks are close together.
+    if (slices_.size() >= least_slices && slices_passed >= next_look_) {
+        next_look_ = slices_passed + (slices_passed < 10 ? 0.1 : 1 + slices_passed / 10);
+        if (const std::optional<Oscillation> found = look()) {
+            finish_(*found);
         }
-        slices_.emplace_back(real.size() + 1, Extremes{INFINITY, -INFINITY});
     }
     time_.push_back(time);
     signal_.push_back(real[signal_indices_[0]] - (signal_indices_.size() > 1 ? real[signal_indices_[1]] : 0));
     companion_.push_back(companion_index_ ? real[*companion_index_] : 0);
     for (std::size_t i = 0; i <= real.size(); ++i) {
         const auto value = static_cast<float>(i < real.size() ? real[i] : signal_.back());
-        Extremes& extremes = slices_.back()[i];
+        Extremes& extremes = open_slice_[i];
         extremes = {std::min(extremes.least, value), std::max(extremes.most, value)};
     }
 }

@@ -93,7 +93,8 @@ private:
     std::vector<double> companion_;
     /// For each stretch of a period and a half, the extremes of each vector and last those of the signal.
     std::vector<std::vector<Extremes>> slices_;
-    std::size_t next_look_ = 3;
+    std::vector<Extremes> open_slice_; ///< The next of them, so far.
+    double next_look_ = 0;             ///< In slices.
     double early_period_ = 0;
 };
 
