@@ -248,8 +248,8 @@ private:
             }
         }
         const DesignParts blocked = instances_but("divider");
-        for (std::size_t next = 0; next < reached.size(); ++next) {
-            for (const DesignPart* part : design_.parts_on(reached[next])) {
+        for (std::size_t next = 0; next < reached.size();) {
+            for (const DesignPart* part : design_.parts_on(reached[next++])) {
                 for (std::size_t i = 0; std::ranges::count(blocked, part) == 0 && i < part->nets.size(); ++i) {
                     const Terminals& on = part->terminals[i];
                     reach((on.may_drive() || part->is_passive) && !on.bulk ? part->nets[i] : "0");
