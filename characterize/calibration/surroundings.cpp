@@ -161,7 +161,10 @@ std::string Surroundings::own_circuit(const Subject& subject) const {
                        : !is_free(use) && use.pin == sourced_node(*card);
         });
         const bool is_frame = keyword == ".if" || keyword == ".elseif" || keyword == ".else" || keyword == ".endif";
-        text += is_frame || (!keyword.starts_with('.') && !replaced) ? card->text + '\n' : "";
+        // One of sky130's files has an `include` without its dot. ngspice reads that as a source of no current, but
+        // only outside a subcircuit.
+        const bool is_idle = keyword.starts_with('i') && fields.size() < 3;
+        text += is_frame || (!keyword.starts_with('.') && !replaced && !is_idle) ? card->text + '\n' : "";
     }
     return text + ".ends\n";
 }

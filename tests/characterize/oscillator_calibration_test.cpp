@@ -164,6 +164,13 @@ TEST_F(OscillatorCalibration, ABenchWithoutASubcircuitIsTheBlock) {
     EXPECT_NEAR(figure(ring, "input_current_a"), 1e-3, 1e-6);
 }
 
+TEST_F(OscillatorCalibration, AKitsIncludeWithoutItsDotDoesNotSpoilTheBench) {
+    const std::string circuit = balanced_ring(3) + "include \"device.pm3\"\nvs s 0 1\nx1 tune clk s ring";
+    const Value ring =
+        blocks_of(circuit, "ring: {kind: vco, from: 0.9, to: 1.1, pins: {tune: ctrl, clk: out}}")["ring"];
+    EXPECT_NEAR(figure(ring, "frequency_hz") / ring_frequency(3), 1, 2e-3);
+}
+
 TEST_F(OscillatorCalibration, ACurrentControlsItsSubcircuit) {
     const Value ring = blocks_of(balanced_ring(3, "v(ictrl)", "ictrl out vdd", "rin ictrl 0 50k"),
                                  "ring: {kind: vco, subckt: ring, from: 10uA, to: 30uA}")["ring"];
