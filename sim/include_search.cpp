@@ -106,10 +106,10 @@ IncludeSearch::Found IncludeSearch::find(const std::string& name, const fs::path
     if (!file.empty()) {
         return {file, fmt::format("there is no {} on this machine; {} is read in its place", name, file.string())};
     }
-    return {
-        {},
-        fmt::format("cannot find the included file \"{}\" beside the netlist, on the sourcepath of .spiceinit or in {}",
-                    name, (data_folder() / "netlists").string())};
+    return {{},
+            fmt::format("cannot find the included file \"{}\" beside the netlist, on the sourcepath of .spiceinit, in "
+                        "the current folder or in {}",
+                        name, (data_folder() / "netlists").string())};
 }
 
 /// The longest end of the path that leads to a file from here.
