@@ -87,6 +87,7 @@ public:
         Fit fit = fit_or_failure([&] {
             return close_loop({plan_, corner_, session_, fitted_}, in_transistors, closed);
         });
+        report_wiring(fit, plan_.loop.value().filter);
         calibration_.card += fit.card.empty() ? "" : "\n* The loop\n" + fit.card;
         loop_ = conclude(fit, "loop", "of the models and the filter", "loop");
         return fit.card.empty() ? std::nullopt : std::optional(closed);

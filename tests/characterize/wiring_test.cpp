@@ -132,6 +132,13 @@ TEST_F(DesignWiring, ALoopThatIsWiredForPositiveFeedbackFails) {
     }
 }
 
+TEST_F(DesignWiring, ALoopThatFailsStillNamesWhatItsFilterLeftOut) {
+    const std::string filter = "r1 c z 8k\nc1 z 0 100p\n.if (1)\ncpad c 0 2p\n.endif";
+    const Value result = result_of(wired_pll("r f d u", "200e6", filter), loop_plan(), "loop: {fref: 21M, n: 10}");
+    EXPECT_FALSE(result["passed"].truth());
+    EXPECT_THAT(to_json(result["warnings"]), ContainsRegex("cpad .* in an .if"));
+}
+
 /// The ring's output is one of its own nodes, or that behind an ideal buffer.
 constexpr std::string_view loaded_ring = R"(
 .model n nmos level=1 vto=0.25 kp=200u

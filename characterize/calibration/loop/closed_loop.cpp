@@ -255,7 +255,6 @@ Fit close_loop(const LoopSetting& setting, bool in_transistors, ClosedLoop& clos
                                : "cannot lock: with this `crossed` its feedback is positive"};
     }
     Fit fit;
-    report_wiring(fit, plan.filter);
     const Responses responses = read_filter(bench, closed, {closed.v_lock})[0];
     if (responses.empty()) {
         return {.failure = "has a filter without a finite impedance; check its pin map"};
