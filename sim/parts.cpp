@@ -30,6 +30,10 @@ bool Part::is_real_inductor() const {
     return letter() == 'l' && std::ranges::none_of(nodes, is_made_up_node);
 }
 
+bool is_transistor_letter(char letter) {
+    return std::string_view("mqjzn").find(letter) != std::string_view::npos;
+}
+
 bool is_made_up_node(std::string_view node) {
     return node.ends_with("_int1") || node.ends_with("_int2") || node.ends_with("_int3");
 }

@@ -22,6 +22,9 @@ struct Part {
     [[nodiscard]] bool is_real_inductor() const;
 };
 
+/// Whether an element of that letter may be a transistor, as any OSDI device may.
+bool is_transistor_letter(char letter);
+
 /// Whether ngspice made the node itself, to expand a behavioural element.
 bool is_made_up_node(std::string_view node);
 

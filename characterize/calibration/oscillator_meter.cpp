@@ -176,11 +176,12 @@ std::vector<Oscillation> OscillatorMeter::search(const Workbench& on, const std:
 }
 
 /// A starved ring may be stable in its balance, and run only once a node has been taken to the rail.
-Oscillation OscillatorMeter::start_by_holding(const Point& point, bool is_first) {
-    for (const std::string& node : std::vector(ring_nodes_)) {
-        held_node_ = node;
-        if (search(bench_, {point}, false)[0].state != Oscillation::State::silent) {
-            return search(bench_, {point}, is_first)[0];
+Oscillation OscillatorMeter::start_by_holding(const Point& point, std::size_t most_nodes) {
+    // A search may find the ring's nodes anew.
+    for (std::size_t i = 0; i < std::min(most_nodes, ring_nodes_.size()); ++i) {
+        held_node_ = ring_nodes_[i];
+        if (Oscillation found = search(bench_, {point}, false)[0]; found.state != Oscillation::State::silent) {
+            return found;
         }
     }
     held_node_.clear();
@@ -201,8 +202,7 @@ void OscillatorMeter::retry_silent(const std::vector<Point>& points, std::vector
         const auto from_it = [&](const auto& known) { return std::abs(known.first - points[i].control); };
         return from_it(*std::ranges::min_element(periods_, {}, from_it));
     };
-    ring_nodes_.resize(std::min<std::size_t>(ring_nodes_.size(), 1));
-    if (start_by_holding(points[std::ranges::min(silent, {}, distance)], false).settled()) {
+    if (start_by_holding(points[std::ranges::min(silent, {}, distance)], 1).settled()) {
         for (const std::size_t i : silent) {
             found[i] = search(bench_, {points[i]}, false)[0];
         }
@@ -244,9 +244,12 @@ Oscillation OscillatorMeter::read_first(const Point& point) {
         strength_ = 0.003;
         found = search(bench_, {point}, true)[0];
     }
-    found = found.settled()                             ? prefer_one_wavefront(point, found)
-            : found.state == Oscillation::State::silent ? start_by_holding(point, true)
-                                                        : found;
+    if (found.settled()) {
+        found = prefer_one_wavefront(point, found);
+    } else if (found.state == Oscillation::State::silent &&
+               start_by_holding(point, ring_nodes_.size()).state != Oscillation::State::silent) {
+        found = search(bench_, {point}, true)[0];
+    }
     if (!found.settled()) {
         return found;
     }

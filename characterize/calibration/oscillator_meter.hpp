@@ -43,7 +43,7 @@ private:
     Oscillation read_first(const Point& point);
     void make_smooth(const Point& point);
     void choose_disturbance(const Point& point);
-    Oscillation start_by_holding(const Point& point, bool is_first);
+    Oscillation start_by_holding(const Point& point, std::size_t most_nodes);
     void retry_silent(const std::vector<Point>& points, std::vector<Oscillation>& found);
     Oscillation prefer_one_wavefront(const Point& point, Oscillation found);
     [[nodiscard]] double precision() const;

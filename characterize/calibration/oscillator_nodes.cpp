@@ -53,7 +53,7 @@ std::vector<std::string> ring_nodes(const std::vector<BenchPart>& parts) {
     std::vector<std::string> nodes = free_nodes(parts);
     Stages stages;
     for (const BenchPart& part : parts) {
-        const bool is_transistor = std::string_view("mqjzn").find(part.name[0]) != std::string_view::npos;
+        const bool is_transistor = sim::is_transistor_letter(part.name[0]);
         for (std::size_t end = 0; is_transistor && part.nodes.size() > 2 && end <= 2; end += 2) {
             if (part.nodes[end] != part.nodes[1] && std::ranges::count(nodes, part.nodes[end]) > 0) {
                 stages.emplace(part.nodes[1], part.nodes[end]);

@@ -46,8 +46,7 @@ std::map<std::string, std::vector<std::string>> copies_of_currents(const std::ve
 }
 
 bool is_transistor(const sim::Part& part) {
-    return std::string_view("mqjz").find(part.letter()) != std::string_view::npos ||
-           (part.letter() == 'n' && part.nodes.size() > 3);
+    return sim::is_transistor_letter(part.letter()) && (part.letter() != 'n' || part.nodes.size() > 3);
 }
 
 /// The resistor that ngspice has turned into this source, since its value is an expression of voltages.

@@ -20,10 +20,6 @@ bool is_outlining(const study::SubcircuitCall& call) {
     return call.card->keyword() == outlining_call;
 }
 
-bool is_transistor_letter(char letter) {
-    return std::string_view("mqjzn").find(letter) != std::string_view::npos;
-}
-
 /// With those that control it.
 std::vector<std::string> nodes_of_element(const sim::Card& card) {
     const std::string text = lower_case(card.text);
@@ -44,7 +40,7 @@ std::vector<std::string> nodes_of_element(const sim::Card& card) {
 }
 
 Terminals terminal_of(char letter, std::size_t place) {
-    if (is_transistor_letter(letter)) {
+    if (sim::is_transistor_letter(letter)) {
         return {.gate = place == 1, .channel = place == 0 || place == 2, .bulk = place > 2};
     }
     const bool is_line = letter == 't' || letter == 'o';
@@ -97,7 +93,7 @@ std::vector<DesignPart> FlatDesign::parts_of(const study::Scope& scope) {
     for (const study::Statement& element : scope.parts) {
         DesignPart& part = parts.emplace_back(DesignPart{.statement = &element});
         part.nodes = nodes_of_element(*element.card);
-        part.is_passive = !is_transistor_letter(part.letter());
+        part.is_passive = !sim::is_transistor_letter(part.letter());
         for (std::size_t place = 0; place < part.nodes.size(); ++place) {
             part.terminals.push_back(terminal_of(part.letter(), place));
         }
