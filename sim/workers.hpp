@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -67,11 +68,12 @@ private:
 
     Work work_;
     std::vector<Worker> workers_;
-    double* fractions_ = nullptr; ///< One for each worker, in shared memory.
+    std::shared_ptr<double> fractions_; ///< One for each worker.
 };
 
-/// Runs one job to its end. `show` is called now and then with the fraction that the job has reported.
-JobOutcome run_job(Work work, const std::function<void(double)>& show = {});
+/// Runs one job to its end, in a process of its own. `show` is called now and then with the fraction that the job has
+/// reported.
+JobOutcome run_job(const Work& work, const std::function<void(double)>& show = {});
 
 /// The cores that this process may use.
 std::size_t available_cores();

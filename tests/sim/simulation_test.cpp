@@ -131,5 +131,30 @@ TEST(Workers, ACrashAHangOrADeadWorkerCostsOnlyItsJob) {
     EXPECT_EQ(outcome("good").value().size(), 1'000'000U);
 }
 
+JobOutcome job_that_raises(int signal_number) {
+    const auto job = [&](const std::string& /*request*/) {
+        std::fputs("last words\n", stderr);
+        raise(signal_number);
+        return std::string(1'000'000, 'x');
+    };
+    return run_job({.job = job, .time_limit = 2});
+}
+
+TEST(Workers, ASingleJobIsKeptApartToo) {
+    EXPECT_THAT(job_that_raises(SIGKILL).text, AllOf(HasSubstr("crashed (Killed)"), HasSubstr("last words")));
+    EXPECT_THAT(job_that_raises(SIGSTOP).text, HasSubstr("time limit of 2 s"));
+    EXPECT_EQ(job_that_raises(0).value(), std::string(1'000'000, 'x'));
+}
+
+TEST(Workers, AProgramMayIgnoreItsChildrenAndCloseItsStreams) {
+    const auto careless_program = [](const std::string& /*request*/) {
+        signal(SIGCHLD, SIG_IGN);
+        close(STDIN_FILENO);
+        close(STDOUT_FILENO);
+        return job_that_raises(SIGKILL).text + job_that_raises(0).value().substr(999'998);
+    };
+    EXPECT_THAT(run_job({.job = careless_program}).value(), testing::EndsWith("last wordsxx"));
+}
+
 } // namespace
 } // namespace linkspice::sim
