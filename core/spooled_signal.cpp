@@ -1,6 +1,7 @@
 #include "linkspice/core/spooled_signal.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cerrno>
 #include <cstdlib>
 #include <system_error>
@@ -72,10 +73,33 @@ void SpooledSignal::read(std::size_t first, std::span<double> time, std::span<do
         offset += std::max<ssize_t>(got, 0);
         rest = rest.subspan(std::max<ssize_t>(got, 0));
     }
-    for (std::size_t i = 0; i < time.size(); ++i) {
-        const Sample& sample = i < stored.size() ? stored[i] : recent_[first + i - spilled_];
-        time[i] = sample.time;
-        value[i] = sample.value;
+    const auto unpack = [&](const Sample* samples, std::size_t begin, std::size_t end) {
+        for (std::size_t i = begin; i < end; ++i, ++samples) {
+            time[i] = samples->time;
+            value[i] = samples->value;
+        }
+    };
+    unpack(stored.data(), 0, stored.size());
+    unpack(recent_.data() + (std::max(first, spilled_) - spilled_), stored.size(), time.size());
+}
+
+/// Sample i has the time of change (i + 1) / 2 and the value of change i / 2. The changes are read to the front of the
+/// spans and spread out from the back.
+void SpooledSteps::read(std::size_t first, std::span<double> time, std::span<double> value) const {
+    if (time.size() < 2) {
+        std::array<double, 2> times{};
+        std::array<double, 2> values{};
+        changes_.read(first / 2, std::span(times).first(2 * time.size()), std::span(values).first(2 * time.size()));
+        std::ranges::fill(time, times[first % 2]);
+        std::ranges::fill(value, values[0]);
+        return;
+    }
+    const std::size_t odd = first % 2;
+    const std::size_t count = (odd + time.size()) / 2 + 1;
+    changes_.read(first / 2, time.first(count), value.first(count));
+    for (std::size_t i = time.size(); i-- > 0;) {
+        time[i] = time[(odd + i + 1) / 2];
+        value[i] = value[(odd + i) / 2];
     }
 }
 

@@ -2,6 +2,8 @@
 
 #include "linkspice/core/signal.hpp"
 
+#include <algorithm>
+
 namespace linkspice {
 
 /// A signal that is written once, in order, and then read any number of times. All but its newest megabyte lies in a
@@ -48,6 +50,23 @@ private:
     std::size_t spilled_ = 0;
     double last_value_ = 0;
     int file_ = -1;
+};
+
+/// A logic or held signal that spools one sample for each change, where it shows two.
+class SpooledSteps final : public Signal {
+public:
+    explicit SpooledSteps(const SignalInfo& info) : Signal(info), changes_(info) {}
+
+    /// The first level, and then each that differs from the one before.
+    void append(double time, double value) { changes_.append(time, value); }
+    /// Ends the signal.
+    void hold_until(double time) { changes_.hold_until(time); }
+
+    [[nodiscard]] std::size_t size() const override { return 2 * std::max<std::size_t>(changes_.size(), 1) - 2; }
+    void read(std::size_t first, std::span<double> time, std::span<double> value) const override;
+
+private:
+    SpooledSignal changes_;
 };
 
 } // namespace linkspice

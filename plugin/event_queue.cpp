@@ -113,7 +113,7 @@ void EventQueue::wake(std::size_t number, double time) {
     insert_at(time) = {time, 0, number, false};
 }
 
-inline void EventQueue::take_posts(Member& member, double now) {
+[[gnu::always_inline]] inline void EventQueue::take_posts(Member& member, double now) {
     for (const Link& link : member.outputs) {
         models::Pin& pin = *link.pin;
         if (!pin.posted) {

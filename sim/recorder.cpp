@@ -56,7 +56,7 @@ void Recorder::declare_event_node(std::size_t index, std::string_view name, Sign
     declared_.push_back(node);
     if (is_wanted(node)) {
         const bool logic = kind == SignalKind::logic;
-        events_[index] = {std::make_shared<SpooledSignal>(SignalInfo{node, logic ? "" : "V", kind}), logic};
+        events_[index] = {std::make_shared<SpooledSteps>(SignalInfo{node, logic ? "" : "V", kind}), logic};
     }
 }
 

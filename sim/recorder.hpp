@@ -72,7 +72,7 @@ private:
 
     /// The newest event waits here, since another at the same time replaces it.
     struct EventNode {
-        std::shared_ptr<SpooledSignal> signal;
+        std::shared_ptr<SpooledSteps> signal;
         bool logic = false;
         double time = 0;
         double value = NAN;
@@ -86,7 +86,7 @@ private:
             node.lapse = node.time;
         }
         if (node.value != node.committed && !std::isnan(node.value)) {
-            node.signal->append_step(std::isnan(node.committed) ? start_ : node.time, node.value);
+            node.signal->append(std::isnan(node.committed) ? start_ : node.time, node.value);
             node.committed = node.value;
         }
     }

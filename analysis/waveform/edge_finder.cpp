@@ -43,6 +43,9 @@ void EdgeFinder::take_crossings(const Samples& samples, std::size_t begin, std::
 }
 
 double EdgeFinder::crossing_time(const Samples& samples, std::size_t i) const {
+    if (samples.time[i] == samples.time[i + 1]) {
+        return samples.time[i];
+    }
     return (settings_.straight ? SampleCurve({samples.time.subspan(i, 2), samples.value.subspan(i, 2)}, 0)
                                : SampleCurve(samples, i, settings_.joining))
         .time_at(settings_.threshold);
