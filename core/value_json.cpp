@@ -1,10 +1,13 @@
 #include "linkspice/core/error.hpp"
 #include "linkspice/core/value.hpp"
 
+#include <fast_float/fast_float.h>
 #include <fmt/core.h>
 #include <nlohmann/json.hpp>
 
+#include <algorithm>
 #include <cmath>
+#include <istream>
 
 namespace linkspice {
 namespace {
@@ -25,6 +28,7 @@ Json json_of(const Value& value) {
         return value.text();
     case Value::Type::list: {
         Json list = Json::array();
+        list.get_ref<Json::array_t&>().reserve(value.items().size());
         for (const Value& item : value.items()) {
             list.push_back(json_of(item));
         }
@@ -42,10 +46,44 @@ Json json_of(const Value& value) {
     }
 }
 
+/// The text as the parser reads it. Lists of numbers are most of a stored run, and are read here in a fifth of its
+/// time.
+class JsonText : public std::streambuf {
+public:
+    explicit JsonText(std::string_view text) {
+        char* const first = const_cast<char*>(text.data()); // NOLINT: it is only read
+        setg(first, first, first + text.size());
+    }
+
+    /// Takes each number that a comma and another number follow. All else, and all that is wrong, is the parser's.
+    std::vector<double> take_leading_numbers() {
+        std::vector<double> numbers;
+        for (double number = 0; starts_number(gptr()); numbers.push_back(number)) {
+            const auto [end, error] = fast_float::from_chars(gptr(), egptr(), number);
+            const char* const point = std::find(static_cast<const char*>(gptr()), end, '.');
+            if (error != std::errc() || !std::isfinite(number) || end == egptr() || *end != ',' ||
+                !starts_number(end + 1) || (point != end && !is_digit_at(point + 1))) {
+                break;
+            }
+            gbump(static_cast<int>(end + 1 - gptr()));
+        }
+        return numbers;
+    }
+
+private:
+    [[nodiscard]] bool is_digit_at(const char* at) const { return at < egptr() && *at >= '0' && *at <= '9'; }
+
+    [[nodiscard]] bool starts_number(const char* at) const {
+        at += at < egptr() && *at == '-' ? 1 : 0;
+        return is_digit_at(at) && !(*at == '0' && is_digit_at(at + 1));
+    }
+};
+
 /// Takes the parser's events, so that no document is built only to be copied.
 class ValueBuilder {
 public:
-    explicit ValueBuilder(std::string_view origin) : origin_(origin) {}
+    /// With `text` it reads ahead of the parser, which then miscounts the place of an error, so none is thrown.
+    ValueBuilder(std::string_view origin, JsonText* text) : origin_(origin), text_(text) {}
 
     Value whole;
 
@@ -57,8 +95,15 @@ public:
     bool string(std::string& text) { return add(std::move(text)); }
     bool binary(Json::binary_t& /*bytes*/) { return add({}); }
     bool start_object(std::size_t /*size*/) { return open(Value::record()); }
-    bool start_array(std::size_t /*size*/) { return open(Value::list()); }
     bool end_object() { return end_array(); }
+
+    bool start_array(std::size_t /*size*/) {
+        const std::vector<double> numbers = text_ != nullptr ? text_->take_leading_numbers() : std::vector<double>();
+        std::vector<Value> items;
+        items.reserve(numbers.empty() ? 0 : numbers.size() + 1);
+        items.assign(numbers.begin(), numbers.end());
+        return open(Value::list(std::move(items)));
+    }
 
     bool key(std::string& name) {
         open_.back().second = std::move(name);
@@ -72,6 +117,9 @@ public:
     }
 
     bool parse_error(std::size_t /*place*/, const std::string& /*token*/, const Json::exception& error) {
+        if (text_ != nullptr) {
+            return false;
+        }
         throw InputError(fmt::format("{}: not valid JSON: {}", origin_, error.what()));
     }
 
@@ -101,6 +149,7 @@ private:
     }
 
     std::string_view origin_;
+    JsonText* text_;
     std::vector<std::pair<Value, std::string>> open_; ///< The lists and records, each with its newest key.
 };
 
@@ -111,8 +160,14 @@ std::string to_json(const Value& value, int indent) {
 }
 
 Value parse_json(std::string_view text, std::string_view origin) {
-    ValueBuilder builder(origin);
-    Json::sax_parse(text, &builder);
+    JsonText buffer(text);
+    ValueBuilder builder(origin, &buffer);
+    if (std::istream stream(&buffer); !Json::sax_parse(stream, &builder)) {
+        builder = ValueBuilder(origin, nullptr);
+        JsonText again(text);
+        stream.rdbuf(&again);
+        Json::sax_parse(stream, &builder);
+    }
     return std::move(builder.whole);
 }
 

@@ -78,6 +78,32 @@ TEST(Signals, ASpoolReadsBackAcrossItsFile) {
                 testing::AllOf(testing::SizeIs(testing::Le(102)), testing::Contains(0), testing::Contains(399998)));
 }
 
+TEST(Signals, SpooledStepsReadAsTwoSamplesAtEachChange) {
+    SpooledSteps steps({"word"});
+    SpooledSignal pairs({"word"});
+    EXPECT_EQ(steps.size(), 0);
+    for (int i = 0; i < 70000; ++i) {
+        steps.append(i, i % 7);
+        pairs.append_step(i, i % 7);
+    }
+    steps.hold_until(1e6);
+    pairs.hold_until(1e6);
+    ASSERT_EQ(steps.size(), pairs.size());
+    const auto read = [](const Signal& signal, std::size_t first, std::size_t count) {
+        std::pair samples{std::vector<double>(count), std::vector<double>(count)};
+        signal.read(first, samples.first, samples.second);
+        return samples;
+    };
+    // At the start, across the end of the file, and at the end.
+    for (const std::size_t place : {std::size_t{0}, std::size_t{131066}, pairs.size() - 9}) {
+        for (std::size_t first = place; first <= place + 9; ++first) {
+            for (std::size_t count = 0; first + count <= place + 9; ++count) {
+                ASSERT_EQ(read(steps, first, count), read(pairs, first, count)) << first << " " << count;
+            }
+        }
+    }
+}
+
 TEST(Signals, ATimeIsFoundAmongEvenUnevenAndRepeatedSteps) {
     const RandomStream random(1, "steps");
     for (const double unevenness : {0.0, 1.0}) {
@@ -139,6 +165,39 @@ TEST(Results, SurviveStorageAndShowNoMadeUpNumber) {
                 stored_form(result));
     EXPECT_THAT([] { return parse_json(std::string(1000, '['), "deep.json"); },
                 refused_with("deep.json: the JSON is nested"));
+}
+
+/// What a list reads as, or the message that it gets.
+std::string reading_of_list(const std::string& text) {
+    try {
+        return to_json(parse_json(text, "list"));
+    } catch (const InputError& error) {
+        return error.what();
+    }
+}
+
+// A list that starts with a word is read by the parser alone.
+TEST(Json, AListOfNumbersReadsAsAnyOtherListDoes) {
+    const std::array pieces{"0", "7", "12", "-", ".", ",", ",", ",", "e", "e-3", "e999", " ", "0.1234567890123456789"};
+    const RandomStream random(1, "lists");
+    std::uint64_t draw = 0;
+    int valid = 0;
+    for (int i = 0; i < 20000; ++i) {
+        std::string rest = ",";
+        for (int piece = 0; piece <= i % 8; ++piece) {
+            rest += pieces.at(static_cast<std::size_t>(random.uniform(draw++) * pieces.size()));
+        }
+        rest += i % 10 == 0 ? "" : "]";
+        std::string expected = reading_of_list("[null,1" + rest);
+        if (expected.starts_with("[null")) {
+            expected.replace(1, 4, "1234");
+            ++valid;
+        }
+        // The message ends with what was read last.
+        const std::size_t compared = expected.find("last read");
+        ASSERT_EQ(reading_of_list("[1234,1" + rest).substr(0, compared), expected.substr(0, compared)) << rest;
+    }
+    EXPECT_GT(valid, 1000);
 }
 
 TEST(WholeFiles, AFailedWriteIsNamedAndALongFileRefused) {
