@@ -133,9 +133,15 @@ std::string quantity_text(double value, const std::string& unit, int digits) {
     if (plain) {
         return format_quantity(value, unit, digits);
     }
-    std::string text = format_quantity(value, "s", digits);
-    std::erase_if(text, [](char c) { return c == ' ' || c == 's'; });
+    std::string text = format_quantity(value, "V", digits);
+    std::erase_if(text, [](char c) { return c == ' ' || c == 'V'; });
     return text;
+}
+
+std::string figure_text(const std::string& name, double value, const std::string& unit, int digits) {
+    const bool unit_is_known =
+        name.find('.') != std::string::npos && !name.starts_with("search.") && !name.starts_with("meas.");
+    return unit_is_known ? format_quantity(value, unit, digits) : quantity_text(value, unit, digits);
 }
 
 std::string point_name(const Study& study, std::size_t run, std::size_t first_sweep) {

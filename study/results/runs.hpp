@@ -23,6 +23,8 @@ std::string unit_of(const Study& study, const std::string& name);
 
 /// With an SI prefix even if the unit is not known, as a parameter was typed: "49f".
 std::string quantity_text(double value, const std::string& unit, int digits = 5);
+/// The same for the figure of that name. A measurement's figure without a unit is a pure number, and has no prefix.
+std::string figure_text(const std::string& name, double value, const std::string& unit, int digits = 5);
 
 /// "slow, icp = 25 µA"; empty for a study without corners and sweeps. Sweeps before `first_sweep` are left out.
 std::string point_name(const Study& study, std::size_t run, std::size_t first_sweep = 0);

@@ -109,8 +109,8 @@ void add_step_check(const Value& check, const Study& study, StudyResult& done) {
                 return cell_of(study, name, value);
             }
             const bool rounding = value.number() != 0 && std::abs(value.number()) < smallest_difference(unit);
-            return Value(rounding ? "below " + quantity_text(smallest_difference(unit), unit)
-                                  : quantity_text(value.number(), unit));
+            return Value(rounding ? "below " + figure_text(name, smallest_difference(unit), unit)
+                                  : figure_text(name, value.number(), unit));
         };
         table.rows.push_back({name, cell(moved["value"]), cell(moved["finer_value"]), moved["run"]});
         table.rows.back().resize(total > 1 ? 4 : 3);

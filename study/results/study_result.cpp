@@ -285,7 +285,7 @@ Value cell_of(const Study& study, const std::string& name, const Value& value) {
     const std::string unit = unitless ? "" : own.empty() ? unit_of(study, name.substr(0, name.rfind('.'))) : own;
     return name == "yield" || name == "yield_low"
                ? format_quantity(100 * value.number(), "%", yield_digits(value.number()))
-               : quantity_text(value.number(), unit, name.ends_with(".cpk") ? 3 : 5);
+               : figure_text(name, value.number(), unit, name.ends_with(".cpk") ? 3 : 5);
 }
 
 StudyResult result_of(const Study& declared, std::vector<Run> runs, const Value& steered) {

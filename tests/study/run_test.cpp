@@ -1,4 +1,5 @@
 #include "linkspice/core/error.hpp"
+#include "linkspice/study/results/runs.hpp"
 #include "linkspice/study/study.hpp"
 #include "study_folder.hpp"
 #include "support/ngspice.hpp"
@@ -23,6 +24,15 @@ TEST_F(SingleRun, WritesItsResultsAndOneSettingMovesEverything) {
     EXPECT_EQ(parse_json(file("s-results/results.json"), ""), results);
     EXPECT_THAT(file("s-results/results.csv"), HasSubstr("v.final"));
     EXPECT_THAT(file("s-results/waveforms.vcd"), HasSubstr("#1000000000000000"));
+}
+
+TEST(FigureTexts, APureNumberHasAnExponentAndOneOfUnknownUnitAPrefix) {
+    EXPECT_EQ(study::figure_text("eye.link_ber", 5e-17, ""), "5e-17");
+    EXPECT_EQ(study::figure_text("eye.link_ber.mean", 1e-12, ""), "1e-12");
+    EXPECT_EQ(study::figure_text("eye.width_s", 1e-12, "s"), "1 ps");
+    EXPECT_EQ(study::figure_text("meas.charge", 5e-17, ""), "50a");
+    EXPECT_EQ(study::figure_text("search.limit", 2e-9, ""), "2n");
+    EXPECT_EQ(study::figure_text("c1", 49e-15, ""), "49f");
 }
 
 TEST_F(SingleRun, ExitStatusTellsWhatHappened) {
