@@ -55,11 +55,7 @@ struct SingleJob {
     SingleJob& operator=(const SingleJob&) = delete;
     ~SingleJob() {
         std::ranges::for_each(ends, close);
-        if (process > 0) {
-            kill(process, SIGKILL);
-            while (waitpid(process, nullptr, 0) < 0 && errno == EINTR) {
-            }
-        }
+        stop_process(process);
     }
 
     [[nodiscard]] bool ends_within(double seconds) const {
@@ -152,6 +148,14 @@ void die_with(int parent) {
     prctl(PR_SET_PDEATHSIG, SIGKILL);
     if (getppid() != parent) {
         _exit(1);
+    }
+}
+
+void stop_process(int child) {
+    if (child > 0) {
+        kill(child, SIGKILL);
+        while (waitpid(child, nullptr, 0) < 0 && errno == EINTR) {
+        }
     }
 }
 

@@ -35,6 +35,8 @@ private:
 std::shared_ptr<double> shared_fractions(std::size_t count);
 
 void die_with(int parent);
+/// Kills a child and waits for it. Does nothing for -1.
+void stop_process(int child);
 JobOutcome outcome_of(const std::function<std::string()>& action);
 
 } // namespace linkspice::sim

@@ -109,10 +109,8 @@ JobOutcome run_forked(const Work& work, const std::string& request, const JobFil
 
 void stop_worker(int& process, int channel) {
     if (process > 0) {
-        kill(process, SIGKILL);
+        stop_process(process);
         close(channel);
-        while (waitpid(process, nullptr, 0) < 0 && errno == EINTR) {
-        }
     }
     process = -1;
 }
