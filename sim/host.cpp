@@ -3,6 +3,7 @@
 #include "linkspice/core/plugin_hints.hpp"
 #include "linkspice/core/value.hpp"
 #include "linkspice/sim/library.hpp"
+#include "linkspice/sim/stock_devices.hpp"
 #include "linkspice/sim/workers.hpp"
 
 #include <fmt/core.h>
@@ -16,8 +17,9 @@ std::filesystem::path folder_in_variable(const char* name) {
 }
 
 std::string settings_of_library(const std::filesystem::path& folder) {
-    // The plugin changes no setting, and takes a third of the time to start.
+    // Code models change no setting, and take half of the time to start. A start-up file may run a circuit with some.
     setenv(hint::devices, "", 1);
+    choose_stock_devices(startup_file(folder).empty() ? StockDevices::none : StockDevices::all);
     Library& library = Library::start(folder);
     Value path = Value::list();
     const int count = library.expanded("$?sourcepath") == "1" ? std::atoi(library.expanded("$#sourcepath").c_str()) : 0;

@@ -5,8 +5,9 @@
 #include "linkspice/core/plugin_hints.hpp"
 #include "linkspice/core/text.hpp"
 #include "linkspice/sim/event_text.hpp"
-#include "linkspice/sim/host_clock.hpp"
+#include "linkspice/sim/host_shortcuts.hpp"
 #include "linkspice/sim/loaded_files.hpp"
+#include "linkspice/sim/stock_devices.hpp"
 #include "linkspice/sim/workers.hpp"
 
 #include <fmt/core.h>
@@ -270,8 +271,9 @@ Library& Library::start(const std::filesystem::path& folder, unsigned seed) {
 }
 
 Library::Library(const std::filesystem::path& folder, unsigned seed) {
-    coarsen_host_clock();
     void* const handle = open_library();
+    shorten_host_calls(handle);
+    withhold_stock_devices(handle);
     calls = {LIBRARY_FUNCTION(ngSpice_Command), LIBRARY_FUNCTION(ngSpice_Circ), LIBRARY_FUNCTION(ngGet_Vec_Info),
              LIBRARY_FUNCTION(ngSpice_Init_Evt), LIBRARY_FUNCTION(ngSpice_AllEvtNodes)};
     const std::filesystem::path place = std::filesystem::absolute(folder);

@@ -4,6 +4,7 @@
 #include "linkspice/core/plugin_hints.hpp"
 #include "linkspice/core/text.hpp"
 #include "linkspice/sim/netlist_syntax.hpp"
+#include "linkspice/sim/stock_devices.hpp"
 
 #include <algorithm>
 
@@ -15,6 +16,28 @@ void add_plugin_words(const std::string& text, std::set<std::string>& words) {
     for (std::size_t at = 0; (at = text.find("ls_", at)) != std::string::npos; ++at) {
         words.insert(text.substr(at, text.find_first_not_of(letters, at) - at));
     }
+}
+
+/// Stands among the words for all of ngspice's own code models.
+constexpr const char* stock_word = "stock";
+
+/// ngspice makes code models of some forms of its controlled sources and of `U` devices, and a `family` lets it take a
+/// bridge from a file. So a card counts unless it is known to need none.
+bool may_need_stock_device(const Card& card, const std::string& keyword) {
+    static const std::set<std::string> built_in{"r",   "res", "c",    "l",    "d",     "npn", "pnp",
+                                                "njf", "pjf", "nmos", "pmos", "vdmos", "sw",  "csw"};
+    if (keyword != ".model" && keyword.find_first_of("rclkvimqjdb") == 0) {
+        return false;
+    }
+    const std::string text = lower_case(card.text);
+    if (text.find("family") != std::string::npos || text.find("auto_bridge") != std::string::npos) {
+        return true;
+    }
+    if (keyword != ".model") {
+        return keyword.find_first_of(".ax") != 0;
+    }
+    const std::vector<std::string> words = split_words(text.substr(0, text.find('(')));
+    return words.size() < 3 || (!words[2].starts_with("ls_") && !built_in.contains(words[2]));
 }
 
 } // namespace
@@ -42,6 +65,10 @@ std::optional<std::set<std::string>> plugin_words_of(const Netlist& netlist) {
         } else if (keyword == ".model" || keyword.starts_with('x')) {
             add_plugin_words(lower_case(card.text), words_within[open.back()]);
         }
+        if (std::set<std::string>& words = words_within[open.back()];
+            !words.contains(stock_word) && (!netlist.behavior.empty() || may_need_stock_device(card, keyword))) {
+            words.insert(stock_word);
+        }
     }
     std::set<std::string> words;
     for (std::vector<std::string> waiting{""}; !waiting.empty();) {
@@ -62,6 +89,7 @@ void load_only_devices_of(const std::vector<const Netlist*>& netlists) {
         }
         all.merge(*words);
     }
+    choose_stock_devices(all.erase(stock_word) > 0 ? StockDevices::all : StockDevices::bridges);
     setenv(hint::devices, joined(std::vector(all.begin(), all.end()), " ").c_str(), 1);
 }
 

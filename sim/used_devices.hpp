@@ -7,7 +7,8 @@
 namespace linkspice::sim {
 
 /// The words that begin with `ls_` in the netlist's circuit and in the subcircuits that it may use, among which are
-/// the plugin's devices that it needs. Empty if a script or a start-up file could bring in others.
+/// the plugin's devices that it needs; and "stock" if it may need a code model of ngspice's own other than a bridge.
+/// Empty if a script or a start-up file could bring in others.
 std::optional<std::set<std::string>> plugin_words_of(const Netlist& netlist);
 
 /// ngspice walks through every kind of device that it knows, used or not, seven times for each point. So a process
