@@ -3,6 +3,7 @@
 #include "linkspice/core/error.hpp"
 #include "linkspice/core/quantity.hpp"
 #include "linkspice/core/text.hpp"
+#include "linkspice/sim/same_core.hpp"
 
 #include <fmt/core.h>
 
@@ -180,8 +181,10 @@ JobOutcome run_job(const Work& work, const std::function<void(double)>& show) {
     SingleJob job;
     std::fflush(nullptr);
     const pid_t parent = getpid();
+    const SameCore core;
     job.process = checked_call(fork(), "cannot start a process");
     if (job.process == 0) {
+        core.release();
         files.isolate(parent, job.ends[1], fraction.get());
         const JobOutcome outcome = outcome_of([&] {
             if (work.prepare) {

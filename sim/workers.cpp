@@ -2,6 +2,7 @@
 
 #include "linkspice/core/error.hpp"
 #include "linkspice/sim/job_process.hpp"
+#include "linkspice/sim/same_core.hpp"
 
 #include <fmt/core.h>
 
@@ -69,11 +70,13 @@ bool ended_in_time(pid_t job, std::optional<double> limit) {
 
 JobOutcome run_forked(const Work& work, const std::string& request, const JobFiles& files) {
     const pid_t worker = getpid();
+    const SameCore core;
     const pid_t job = fork();
     if (job < 0) {
         return {Kind::lost, fmt::format("cannot start a process: {}", std::strerror(errno))};
     }
     if (job == 0) {
+        core.release();
         die_with(worker);
         const JobOutcome outcome = outcome_of([&] { return work.job(request); });
         end_job(outcome.kind, outcome.text);
