@@ -3,6 +3,7 @@
 #include "linkspice/core/error.hpp"
 #include "linkspice/core/quantity.hpp"
 #include "linkspice/core/text.hpp"
+#include "linkspice/sim/job_heap.hpp"
 #include "linkspice/sim/same_core.hpp"
 
 #include <fmt/core.h>
@@ -17,7 +18,6 @@
 #include <utility>
 
 #include <fcntl.h>
-#include <malloc.h>
 #include <poll.h>
 #include <sys/mman.h>
 #include <sys/prctl.h>
@@ -39,14 +39,6 @@ std::string drained(int file, off_t most) {
     const bool read = pread(file, text.data(), text.size(), size - static_cast<off_t>(text.size())) >= 0;
     lseek(file, 0, SEEK_SET);
     return ftruncate(file, 0) == 0 && read ? text : "";
-}
-
-/// A job soon ends, so memory that it gives back to the system is only faulted in again. These are the limits that
-/// glibc would work its way up to.
-void keep_freed_memory() {
-    constexpr int megabyte = 1 << 20;
-    mallopt(M_MMAP_THRESHOLD, 32 * megabyte);
-    mallopt(M_TRIM_THRESHOLD, 64 * megabyte);
 }
 
 /// A job that is a child of this process. It holds the other end of a pipe, which so tells when it has ended.
@@ -104,7 +96,7 @@ void JobFiles::isolate(int parent, int channel, double* fraction) {
     for (const int number : {SIGINT, SIGTERM, SIGCHLD}) {
         signal(number, SIG_DFL);
     }
-    keep_freed_memory();
+    prepare_job_heap();
 }
 
 void JobFiles::forget_messages() const {
