@@ -6,6 +6,8 @@
 #include <nlohmann/json.hpp>
 
 #include <algorithm>
+#include <array>
+#include <charconv>
 #include <cmath>
 #include <istream>
 
@@ -16,35 +18,84 @@ using Json = nlohmann::ordered_json;
 
 constexpr std::size_t deepest_json = 64;
 
-Json json_of(const Value& value) {
-    switch (value.type()) {
-    case Value::Type::truth:
-        return value.truth();
-    case Value::Type::number: {
-        const double number = value.number();
-        return number == std::round(number) && std::abs(number) <= 0x1p53 ? Json(std::llround(number)) : Json(number);
-    }
-    case Value::Type::text:
-        return value.text();
-    case Value::Type::list: {
-        Json list = Json::array();
-        list.get_ref<Json::array_t&>().reserve(value.items().size());
-        for (const Value& item : value.items()) {
-            list.push_back(json_of(item));
+/// Writes as the JSON library does, without building its document first.
+class JsonWriter {
+public:
+    explicit JsonWriter(int indent) : indent_(std::max(indent, 0)) {}
+
+    std::string text;
+
+    void write(const Value& value, std::size_t depth = 0) {
+        switch (value.type()) {
+        case Value::Type::truth:
+            text += value.truth() ? "true" : "false";
+            break;
+        case Value::Type::number:
+            write_number(value.number());
+            break;
+        case Value::Type::text:
+            write_text(value.text());
+            break;
+        case Value::Type::list:
+        case Value::Type::record:
+            write_items(value, depth);
+            break;
+        default:
+            text += "null";
         }
-        return list;
     }
-    case Value::Type::record: {
-        Json record = Json::object();
-        for (std::size_t i = 0; i < value.keys().size(); ++i) {
-            record[value.keys()[i]] = json_of(value.items()[i]);
+
+private:
+    void write_number(double number) {
+        std::array<char, 32> digits; // NOLINT: filled before it is read
+        char* const last = digits.data() + digits.size();
+        const auto whole = static_cast<long long>(std::abs(number) <= 0x1p53 ? number : 0);
+        const double size = std::abs(number);
+        const auto form = size >= 1e-4 && size < 1e15 ? std::chars_format::fixed : std::chars_format::scientific;
+        const char* const end = static_cast<double>(whole) == number
+                                    ? std::to_chars(digits.data(), last, whole).ptr
+                                    : std::to_chars(digits.data(), last, number, form).ptr;
+        text.append(digits.data(), end - digits.data());
+    }
+
+    void write_text(const std::string& words) {
+        const auto is_plain = [](unsigned char c) { return c >= ' ' && c <= '~' && c != '"' && c != '\\'; };
+        if (std::ranges::all_of(words, is_plain)) {
+            text.append(1, '"').append(words).append(1, '"');
+        } else {
+            text += Json(words).dump(-1, ' ', false, Json::error_handler_t::replace);
         }
-        return record;
     }
-    default:
-        return nullptr;
+
+    void write_items(const Value& value, std::size_t depth) {
+        const bool is_record = value.type() == Value::Type::record;
+        const std::vector<Value>& items = value.items();
+        text += is_record ? '{' : '[';
+        for (std::size_t i = 0; i < items.size(); ++i) {
+            if (i > 0) {
+                text += ',';
+            }
+            start_line(depth + 1);
+            if (is_record) {
+                write_text(value.keys().at(i));
+                text += indent_ > 0 ? ": " : ":";
+            }
+            write(items[i], depth + 1);
+        }
+        if (!items.empty()) {
+            start_line(depth);
+        }
+        text += is_record ? '}' : ']';
     }
-}
+
+    void start_line(std::size_t depth) {
+        if (indent_ > 0) {
+            text.append(1, '\n').append(depth * indent_, ' ');
+        }
+    }
+
+    std::size_t indent_;
+};
 
 /// The text as the parser reads it. Lists of numbers are most of a stored run, and are read here in a fifth of its
 /// time.
@@ -156,7 +207,9 @@ private:
 } // namespace
 
 std::string to_json(const Value& value, int indent) {
-    return json_of(value).dump(indent > 0 ? indent : -1, ' ', false, Json::error_handler_t::replace);
+    JsonWriter writer(indent);
+    writer.write(value);
+    return std::move(writer.text);
 }
 
 Value parse_json(std::string_view text, std::string_view origin) {

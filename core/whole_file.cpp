@@ -33,7 +33,7 @@ bool write_stream(const std::filesystem::path& path, std::string_view content) {
 std::string read_whole_file(const std::filesystem::path& path, std::size_t most_bytes) {
     const std::unique_ptr<std::FILE, StreamCloser> stream(std::fopen(path.c_str(), "rbe"));
     std::string content;
-    std::array<char, 65536> block{};
+    std::array<char, 65536> block; // NOLINT: filled by fread, and a short file touches only its first page
     while (stream && std::feof(stream.get()) == 0 && std::ferror(stream.get()) == 0) {
         content.append(block.data(), std::fread(block.data(), 1, block.size(), stream.get()));
         if (content.size() > most_bytes) {

@@ -13,6 +13,8 @@
 
 #include <gmock/gmock.h>
 
+#include <bit>
+
 namespace linkspice {
 namespace {
 
@@ -198,6 +200,30 @@ TEST(Json, AListOfNumbersReadsAsAnyOtherListDoes) {
         ASSERT_EQ(reading_of_list("[1234,1" + rest).substr(0, compared), expected.substr(0, compared)) << rest;
     }
     EXPECT_GT(valid, 1000);
+}
+
+TEST(Json, IsLaidOutAndEscapedAsTheStandardSays) {
+    Value record = Value::record();
+    record.set("a\"b", Value::list({1, -2.5, 1e-4, 1e-5, 1e300, Value::list(), Value::record()}));
+    record.set("c", Value::list({"\\\n\x01µ\xff", true, Value()}));
+    EXPECT_EQ(to_json(record), R"({"a\"b":[1,-2.5,0.0001,1e-05,1e+300,[],{}],"c":["\\\n\u0001µ)"
+                               "\uFFFD"
+                               R"(",true,null]})");
+    record.set("a\"b", Value::list());
+    record.set("c", Value::list({1, Value::list({2})}));
+    EXPECT_EQ(to_json(record, 1), "{\n \"a\\\"b\": [],\n \"c\": [\n  1,\n  [\n   2\n  ]\n ]\n}");
+}
+
+TEST(Json, EveryNumberReadsBackToTheLastBit) {
+    const RandomStream random(1, "numbers");
+    for (std::uint64_t i = 0; i < 30000; ++i) {
+        // Any pattern of bits, and the sizes at which the form changes.
+        const double number = i % 3 == 0 ? std::bit_cast<double>(random.bits(i))
+                                         : std::ldexp(random.normal(i), static_cast<int>(i % 91) - 20);
+        const std::string text = to_json(Value(number));
+        ASSERT_TRUE(parse_json(text, "number") == Value(number)) << text;
+        ASSERT_TRUE(!std::isfinite(number) || std::strtod(text.c_str(), nullptr) == number) << text;
+    }
 }
 
 TEST(WholeFiles, AFailedWriteIsNamedAndALongFileRefused) {
