@@ -20,6 +20,8 @@ add_compile_options(-Wall -Wextra -Wpedantic -Wno-missing-field-initializers -fn
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
     add_compile_options(-Wno-restrict) # GCC bug 105329: false alarms inside std::string
 endif()
+# For devices and their host, which pass single numbers through memory: a load of two that were stored apart stalls.
+set(scalar_options -fno-tree-slp-vectorize)
 if(LINKSPICE_WERROR)
     add_compile_options(-Werror)
 endif()

@@ -1,4 +1,5 @@
 linkspice_folder(plugin USES models LIBRARIES ${CMAKE_DL_LIBS})
+target_compile_options(linkspice_plugin PRIVATE ${scalar_options})
 
 add_library(linkspice_cm MODULE main.cpp)
 target_link_libraries(linkspice_cm PRIVATE linkspice_devices linkspice_plugin)

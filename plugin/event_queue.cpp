@@ -28,7 +28,7 @@ void EventQueue::clear() {
 void EventQueue::enter(models::Device& device, const models::DeviceType& type, bool plain) {
     if (offer_ != nullptr) {
         all_plain_ = numbers_.emplace(device.host->instance, members_.size()).second && plain && all_plain_;
-        members_.push_back({&device, type.on_event});
+        members_.push_back({&device, type.on_event, &device.host->now});
     }
 }
 
@@ -41,38 +41,39 @@ std::optional<std::size_t> EventQueue::number_of(const models::Device& device) {
 
 bool EventQueue::connect_all() {
     const std::vector<std::string> lines = parts_ending_with('\n', offer_->instances);
-    std::map<std::string, std::size_t> known;
+    std::map<std::string, Node*> known;
     const auto is_connected = [&](const std::string& line) {
         const std::vector<std::string> words = parts_ending_with(' ', line);
         const auto found = words.size() > 2 ? numbers_.find(words[0]) : numbers_.end();
-        return found != numbers_.end() && connect(found->second, std::span(words).subspan(1, words.size() - 2), known);
+        return found != numbers_.end() &&
+               connect(members_[found->second], std::span(words).subspan(1, words.size() - 2), known);
     };
     if (lines.size() != members_.size() || !std::ranges::all_of(lines, is_connected)) {
         return false;
     }
     for (const auto& [name, node] : known) {
-        nodes_[node].recorded_as = offer_->index_of(offer_->recorder, name.c_str());
+        node->recorded_as = offer_->index_of(offer_->recorder, name.c_str());
     }
     return true;
 }
 
 /// False if the names do not fit the ports, or if a node has a second driver, which only the host can resolve.
-bool EventQueue::connect(std::size_t number, std::span<const std::string> nodes,
-                         std::map<std::string, std::size_t>& known) {
+bool EventQueue::connect(Member& member, std::span<const std::string> nodes, std::map<std::string, Node*>& known) {
     using enum models::PortKind;
-    Member& member = members_[number];
+    member.alarm.readers = {&member};
     for (models::Port* port : member.device->ports) {
         const std::size_t names = std::max<std::size_t>(port->width, 1);
         if (nodes.size() < names || std::ranges::count(nodes.first(names), "null") != (port->connected() ? 0 : 1)) {
             return false;
         }
         for (std::size_t i = 0; i < port->width; ++i) {
-            const Link link{&port->pins[i], known.try_emplace(nodes[i], known.size()).first->second};
-            nodes_.resize(known.size());
-            Node& node = nodes_[link.node];
+            Node*& named = known[nodes[i]];
+            named = named != nullptr ? named : &nodes_.emplace_back();
+            const Link link{&port->pins[i], named};
+            Node& node = *named;
             if (port->kind != digital_out && port->kind != real_out) {
                 member.inputs.push_back(link);
-                node.readers.push_back(number);
+                node.readers.push_back(&member);
             } else if (std::exchange(node.is_driven, true)) {
                 return false;
             } else {
@@ -91,88 +92,87 @@ void EventQueue::adopt(std::size_t number, void* state) {
     // A node that nothing drives keeps the level of the operating point, which its readers have.
     std::erase_if(member.inputs, [&](const Link& link) {
         link.pin->previous = link.pin->value;
-        return !nodes_[link.node].is_driven;
+        return !link.node->is_driven;
     });
     for (const Link& link : member.outputs) {
-        Node& node = nodes_[link.node];
-        node.value = node.is_logic && link.pin->previous != 0 ? 1 : link.pin->previous;
+        link.node->value = link.node->is_logic && link.pin->previous != 0 ? 1 : link.pin->previous;
+        if (link.pin->posted) {
+            post(link, member.device->host->now);
+        }
     }
-    take_posts(member, member.device->host->now);
 }
 
-inline EventQueue::Entry& EventQueue::insert_at(double time) {
-    // Most entries are due before most others, so the search starts at the next one.
-    Entry* place = &entries_.emplace_back();
-    for (; place != entries_.data() && place[-1].time < time; --place) {
-        *place = place[-1];
+[[gnu::noinline]] void EventQueue::cancel_levels(const Node& node, double from) {
+    const auto is_cancelled = [&](const Entry& each) { return each.node == &node && each.time >= from; };
+    next_ = std::remove_if(entries_.data(), next_ + 1, is_cancelled) - 1;
+}
+
+[[gnu::noinline]] void EventQueue::make_room() {
+    const std::size_t count = entries_.size();
+    entries_.resize(2 * count);
+    next_ = &entries_[count - 1];
+}
+
+[[gnu::always_inline]] inline void EventQueue::post(const Link& link, double now) {
+    models::Pin& pin = *link.pin;
+    Node& node = *link.node;
+    pin.posted = false;
+    pin.previous = pin.value;
+    const double time = now + delay_for_host(pin.due, now);
+    if (time <= node.last_due) {
+        cancel_levels(node, time);
     }
-    return *place;
+    node.last_due = time;
+    insert(time, node.is_logic && pin.value != 0 ? 1 : pin.value, node);
 }
 
-void EventQueue::wake(std::size_t number, double time) {
-    insert_at(time) = {time, 0, number, false};
-}
-
-[[gnu::always_inline]] inline void EventQueue::take_posts(Member& member, double now) {
-    for (const Link& link : member.outputs) {
-        models::Pin& pin = *link.pin;
-        if (!pin.posted) {
+[[gnu::always_inline]] inline void EventQueue::apply_entries_at(double now) {
+    Member** end_of_due = &first_due_;
+    do {
+        const double level = next_->level;
+        Node& node = *next_->node;
+        --next_;
+        if (node.value == level) {
             continue;
         }
-        pin.posted = false;
-        pin.previous = pin.value;
-        Node& node = nodes_[link.node];
-        const double time = now + delay_for_host(pin.due, now);
-        if (time <= node.last_due) {
-            std::erase_if(entries_, [&](const Entry& each) {
-                return each.is_level && each.target == link.node && each.time >= time;
-            });
-        }
-        node.last_due = time;
-        insert_at(time) = {time, node.is_logic && pin.value != 0 ? 1 : pin.value, link.node, true};
-    }
-}
-
-inline void EventQueue::mark_due(std::size_t number) {
-    if (!std::exchange(members_[number].is_due, true)) {
-        due_.push_back(number);
-    }
-}
-
-inline void EventQueue::apply(const Entry& entry) {
-    if (!entry.is_level) {
-        mark_due(entry.target);
-    } else if (Node& node = nodes_[entry.target]; node.value != entry.level) {
-        node.value = entry.level;
-        for (const std::size_t reader : node.readers) {
-            mark_due(reader);
+        node.value = level;
+        for (Member* reader : node.readers) {
+            if (!std::exchange(reader->is_due, true)) {
+                *std::exchange(end_of_due, &reader->next_due) = reader;
+            }
         }
         if (node.recorded_as >= 0) {
-            offer_->record(offer_->recorder, node.recorded_as, entry.time, entry.level);
+            offer_->record(offer_->recorder, node.recorded_as, now, level);
+        }
+    } while (next_->time == now);
+    *end_of_due = nullptr;
+}
+
+[[gnu::always_inline]] inline void EventQueue::call(Member& member, double now) {
+    member.is_due = false;
+    *member.now = now;
+    for (const Link& link : member.inputs) {
+        link.pin->previous = std::exchange(link.pin->value, link.node->value);
+    }
+    if (member.on_event != nullptr) {
+        member.on_event(*member.device, member.state);
+    }
+    for (const Link& link : member.outputs) {
+        if (link.pin->posted) {
+            post(link, now);
         }
     }
 }
 
 void EventQueue::run_until(double time) {
-    // Members are left due only by an exception.
-    while (offer_ != nullptr && due_.empty() && !entries_.empty() && entries_.back().time <= time) {
-        const double now = entries_.back().time;
-        for (; !entries_.empty() && entries_.back().time == now; entries_.pop_back()) {
-            apply(entries_.back());
+    if (offer_ == nullptr || first_due_ != nullptr || !std::isfinite(time)) {
+        return;
+    }
+    for (double now = 0; (now = next_->time) <= time;) {
+        apply_entries_at(now);
+        for (; first_due_ != nullptr; first_due_ = first_due_->next_due) {
+            call(*first_due_, now);
         }
-        for (const std::size_t number : due_) {
-            Member& member = members_[running_ = number];
-            member.is_due = false;
-            member.device->host->now = now;
-            for (const Link& link : member.inputs) {
-                link.pin->previous = std::exchange(link.pin->value, nodes_[link.node].value);
-            }
-            if (member.on_event != nullptr) {
-                member.on_event(*member.device, member.state);
-            }
-            take_posts(member, now);
-        }
-        due_.clear();
     }
 }
 

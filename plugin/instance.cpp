@@ -213,11 +213,15 @@ void Instance::advance() {
     }
 }
 
-void Instance::queue_call(double time) {
+[[gnu::always_inline]] inline void Instance::queue_call(double time) {
     if (number_in_queue_) {
         event_queue.wake(*number_in_queue_, time);
-        return;
+    } else {
+        queue_call_with_host(time);
     }
+}
+
+[[gnu::noinline]] void Instance::queue_call_with_host(double time) {
     services_.queue_call(time);
     if (log_) {
         log_->add_wake_up(time);

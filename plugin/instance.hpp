@@ -46,6 +46,7 @@ private:
     void run(models::DeviceType::Hook hook, Progress& progress);
 
     void queue_call(double time);
+    void queue_call_with_host(double time);
     void solve(const Call& call);
     void settle();
     void advance();

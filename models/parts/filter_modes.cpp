@@ -5,7 +5,8 @@
 
 namespace linkspice::models {
 
-FilterModes::FilterModes(double r1, double c1, double c2, double r3, double c3) : capacitance(c1 + c2 + c3) {
+FilterModes::FilterModes(double r1, double c1, double c2, double r3, double c3)
+    : capacitance(c1 + c2 + c3), elastance(1 / capacitance) {
     // A missing part is taken as one too small to matter, so that the poles stay apart and finite.
     constexpr double shortest = 1e-18;
     const double t1 = std::max(r1 * c1, shortest);
@@ -20,16 +21,7 @@ FilterModes::FilterModes(double r1, double c1, double c2, double r3, double c3) 
     count = t3 > 0 ? 2 : 1;
     for (std::size_t i = 0; i < count; ++i) {
         const double common = (t1 - taus[i]) / (capacitance * (taus[i] - taus[1 - i]));
-        modes[i] = {taus[i], common * taus[i], common * (taus[i] - t3), c1 / ((t1 - taus[i]) * taus[i])};
-    }
-}
-
-void FilterModes::advance(State& state, double current, double time) const {
-    state.shared += current * time / capacitance;
-    for (std::size_t i = 0; i < count; ++i) {
-        // What has died away is dropped before it becomes a denormal number, which is slow.
-        const double excess = state.lagged[i] - current;
-        state.lagged[i] = current + (std::abs(excess) > 1e-24 ? excess * std::exp(-time / modes[i].tau) : 0);
+        modes[i] = {taus[i], common * taus[i], common * (taus[i] - t3), c1 / ((t1 - taus[i]) * taus[i]), 1 / taus[i]};
     }
 }
 
@@ -44,14 +36,6 @@ void FilterModes::add_series_impulse(State& state, double volt_seconds) const {
     for (std::size_t i = 0; i < count; ++i) {
         state.lagged[i] += volt_seconds * modes[i].from_r1;
     }
-}
-
-double FilterModes::output(const State& state) const {
-    return state.shared + modes[0].to_output * state.lagged[0] + modes[1].to_output * state.lagged[1];
-}
-
-double FilterModes::at_pump(const State& state) const {
-    return state.shared + modes[0].to_pump * state.lagged[0] + modes[1].to_pump * state.lagged[1];
 }
 
 } // namespace linkspice::models

@@ -7,23 +7,17 @@
 namespace linkspice::models {
 namespace {
 
-/// exp(-x) - 1 to a part in 1e13, in half the time of the library's expm1.
-double decayed_by(double x) {
-    return std::abs(x) < 1e-3 ? x * (x * (1.0 / 2 - x * (1.0 / 6 - x / 24)) - 1) : std::exp(-x) - 1;
+[[gnu::always_inline]] inline FrequencyCourse::Point point_of(const FrequencyCourse& course, double time) {
+    const auto change = [&](const FrequencyCourse::Decay& decay) {
+        return decay.size != 0 ? decayed_by(time / decay.tau) : 0;
+    };
+    return course.at(time, {change(course.decays[0]), change(course.decays[1])});
 }
 
 } // namespace
 
 FrequencyCourse::Point FrequencyCourse::at(double time) const {
-    Point point{(initial + slope * time / 2) * time, initial + slope * time};
-    for (const Decay& decay : decays) {
-        if (decay.size != 0) {
-            const double change = decayed_by(time / decay.tau);
-            point.cycles -= decay.size * (time + decay.tau * change);
-            point.frequency += decay.size * change;
-        }
-    }
-    return point;
+    return point_of(*this, time);
 }
 
 double FrequencyCourse::time_to(double count, double horizon) const {
@@ -45,7 +39,7 @@ double FrequencyCourse::time_to(double count, double horizon) const {
     double late = never;
     time = std::min(time, horizon);
     for (int iteration = 0; iteration < 100; ++iteration) {
-        const Point point = at(time);
+        const Point point = point_of(*this, time);
         const double excess = point.cycles - count;
         if (time == horizon && excess < 0) {
             return point.frequency > 0 ? horizon - excess / point.frequency : never;

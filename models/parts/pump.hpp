@@ -28,6 +28,13 @@ public:
 
     /// For `on_event`. Returns the charge that the pulses which end now inject into the output, their noise included.
     double operate(Switches& switches, const Input& up_input, const Input& dn_input, Host& host) const;
+    /// True if `operate` would change nothing.
+    [[nodiscard]] static bool rests(const Switches& switches, const Input& up_input, const Input& dn_input) {
+        const auto rests = [](const Switch& source, bool high) {
+            return high ? source.on : source.conducts_from == std::numeric_limits<double>::infinity();
+        };
+        return rests(switches[up], up_input.high()) && rests(switches[dn], dn_input.high());
+    }
     /// Of one conducting source, into the output, with its slope.
     [[nodiscard]] MeasuredCurve::Point current(Side side, double volts) const;
     [[nodiscard]] bool depends_on_voltage() const { return depends_on_voltage_; }

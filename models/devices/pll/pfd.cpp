@@ -26,6 +26,8 @@ struct Pfd : Device {
     void on_event(State& state) {
         if (state.up && state.dn && now() >= state.reset_at) {
             state.up = state.dn = false;
+        } else if (!ref.rose() && !fb.rose()) {
+            return;
         }
         const bool ignores_ref = ref.rose() && state.ignored < ignore;
         state.ignored += ignores_ref ? 1 : 0;

@@ -80,10 +80,13 @@ struct PllCore : Device {
 
     /// An edge between landmarks changes nothing in the loop.
     void on_event(State& state) {
-        const Pump::Switches before = state.switches;
-        const double charge = pump.operate(state.switches, up, dn, *host);
-        const bool switched = std::ranges::any_of(
-            Pump::sides, [&](Pump::Side side) { return before[side].on != state.switches[side].on; });
+        double charge = 0;
+        bool switched = false;
+        if (Pump::Switches& switches = state.switches; !Pump::rests(switches, up, dn)) {
+            const std::array were_on{switches[Pump::up].on, switches[Pump::dn].on};
+            charge = pump.operate(switches, up, dn, *host);
+            switched = were_on[0] != switches[Pump::up].on || were_on[1] != switches[Pump::dn].on;
+        }
         const bool at_landmark = state.oscillator.at_landmark();
         const bool between = state.edge_between.rings(*host);
         if (between) {
@@ -98,8 +101,8 @@ struct PllCore : Device {
 
     void update(State& state, double charge, bool at_landmark) {
         const double elapsed = now() - state.since;
-        filter.advance(state.filter, state.current, elapsed);
-        const FrequencyCourse::Point reached = state.course.at(elapsed);
+        const FrequencyCourse::Point reached =
+            state.course.at(elapsed, filter.advance(state.filter, state.current, elapsed));
         state.ahead -= reached.cycles;
         state.since = now();
         if (at_landmark) {
@@ -149,8 +152,9 @@ struct PllCore : Device {
             // A VCO that has stopped gives no edges either, and `ctrl` should still show where it is going.
             leeway = std::min(leeway, 0.02 * std::max(std::abs(volts), 1.0));
         }
-        state.course = {point.value, point.slope * state.current / filter.capacitance};
-        double fastest = std::abs(state.current) / filter.capacitance; // V/s
+        state.course.initial = point.value;
+        state.course.slope = point.slope * state.current * filter.elastance;
+        double fastest = std::abs(state.current) * filter.elastance; // V/s
         for (std::size_t i = 0; i < filter.count; ++i) {
             const FilterModes::Mode& mode = filter.modes[i];
             const double excess = state.filter.lagged[i] - state.current;
@@ -159,7 +163,7 @@ struct PllCore : Device {
             if (swing < leeway / 4) {
                 leeway -= swing;
             } else {
-                fastest += swing / mode.tau;
+                fastest += swing * mode.rate;
             }
         }
         // Longer than any run, and it keeps the search for the edge finite.
@@ -168,7 +172,8 @@ struct PllCore : Device {
         if (oscillator.has_divider() && point.value > 0) {
             state.horizon = std::min(state.horizon, time_to_show(state, point.value));
         }
-        const double to_landmark = phases.connected() ? state.course.time_to(state.ahead, state.horizon) : Alarm::never;
+        const bool may_reach = phases.connected() && state.course.most_cycles(state.horizon) >= state.ahead;
+        const double to_landmark = may_reach ? state.course.time_to(state.ahead, state.horizon) : Alarm::never;
         state.landmark_is_next = to_landmark <= state.horizon;
         const double wait = std::min(to_landmark, state.horizon);
         state.alarm.set(*host, wait < for_ever ? now() + std::max(wait, at_once) : Alarm::never);
@@ -177,10 +182,10 @@ struct PllCore : Device {
 
     /// Between landmarks `ctrl` is brought up to date while it moves, at most eight times.
     [[nodiscard]] double time_to_show(const State& state, double frequency) const {
-        double rate = std::abs(state.current) / filter.capacitance;
+        double rate = std::abs(state.current) * filter.elastance;
         for (std::size_t i = 0; i < filter.count; ++i) {
             const double swing = std::abs((state.filter.lagged[i] - state.current) * filter.modes[i].to_output);
-            rate += swing > resolution / 2 ? swing / filter.modes[i].tau : 0;
+            rate += swing > resolution / 2 ? swing * filter.modes[i].rate : 0;
         }
         return rate > 0 ? std::max(std::max(state.span / 8, 0.5) / frequency, resolution / rate) : Alarm::never;
     }
