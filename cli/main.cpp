@@ -1,4 +1,5 @@
 #include "linkspice/cli/command_line.hpp"
+#include "linkspice/sim/host.hpp"
 
 #include <cstdio>
 #include <new>
@@ -15,6 +16,7 @@ int fail(const char* message, linkspice::ExitStatus status) {
 
 int main(int count, char** arguments) {
     using linkspice::ExitStatus;
+    linkspice::sim::allow_preparing_for_jobs();
     try {
         const ExitStatus status = linkspice::cli::run_command_line(count, arguments);
         if (std::fflush(stdout) != 0 || std::ferror(stdout) != 0) {

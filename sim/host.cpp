@@ -2,14 +2,22 @@
 
 #include "linkspice/core/plugin_hints.hpp"
 #include "linkspice/core/value.hpp"
+#include "linkspice/sim/job_heap.hpp"
 #include "linkspice/sim/library.hpp"
+#include "linkspice/sim/library_file.hpp"
 #include "linkspice/sim/stock_devices.hpp"
 #include "linkspice/sim/workers.hpp"
 
 #include <fmt/core.h>
 
+#include <utility>
+
+#include <sys/single_threaded.h>
+
 namespace linkspice::sim {
 namespace {
+
+bool may_prepare_for_jobs = false;
 
 std::filesystem::path folder_in_variable(const char* name) {
     const char* value = std::getenv(name);
@@ -32,6 +40,11 @@ std::string settings_of_library(const std::filesystem::path& folder) {
 Host asked_host(const std::filesystem::path& folder) {
     // A .spiceinit that never ends is then stopped by the study's own time limit, which has a message for it.
     constexpr double patience_s = 60;
+    // Only a single thread may change the environment.
+    if (__libc_single_threaded != 0 && std::exchange(may_prepare_for_jobs, false)) {
+        open_library_file_for_jobs();
+        prepare_job_heap();
+    }
     const JobOutcome outcome =
         run_job({.job = [&](const std::string&) { return settings_of_library(folder); }, .time_limit = patience_s});
     Host host;
@@ -58,6 +71,10 @@ bool Host::reads_ltspice() const {
 
 bool Host::translates_only_includes() const {
     return (reads_pspice() || reads_ltspice()) && behavior.find('a') == std::string::npos;
+}
+
+void allow_preparing_for_jobs() {
+    may_prepare_for_jobs = true;
 }
 
 Host host_for(const std::filesystem::path& folder) {

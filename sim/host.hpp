@@ -19,6 +19,10 @@ struct Host {
     [[nodiscard]] bool translates_only_includes() const;
 };
 
+/// For a program that uses one libngspice to its end. Before its first job it then does, in its own process, what each
+/// job would otherwise do again: it opens the library, without starting it, and takes huge pages for its heap.
+void allow_preparing_for_jobs();
+
 /// Starts libngspice in a worker, as for a netlist in this folder.
 Host host_for(const std::filesystem::path& folder);
 

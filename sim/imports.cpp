@@ -69,14 +69,20 @@ int redirect_imports(void* library, std::initializer_list<Redirection> redirecti
     }
     const auto* symbols = dynamic_table<Elf64_Sym>(*file, DT_SYMTAB);
     const auto* names = dynamic_table<char>(*file, DT_STRTAB);
-    const std::span calls(dynamic_table<Elf64_Rela>(*file, DT_JMPREL),
-                          dynamic_entry(*file, DT_PLTRELSZ) / sizeof(Elf64_Rela));
+    const auto relocations = [&](Elf64_Sxword table, Elf64_Sxword bytes) {
+        return std::span(dynamic_table<Elf64_Rela>(*file, table), dynamic_entry(*file, bytes) / sizeof(Elf64_Rela));
+    };
     int changed = 0;
-    for (const Elf64_Rela& call : calls) {
-        const std::string_view name = names + symbols[ELF64_R_SYM(call.r_info)].st_name;
-        if (const auto* found = std::ranges::find(redirections, name, &Redirection::name); found != redirections.end()) {
-            *object_at<void*>(file->l_addr + call.r_offset) = found->replacement;
-            ++changed;
+    // A function whose address the library takes is in the second table, behind the entries that name no symbol.
+    for (const auto table : {relocations(DT_JMPREL, DT_PLTRELSZ),
+                             relocations(DT_RELA, DT_RELASZ).subspan(dynamic_entry(*file, DT_RELACOUNT))}) {
+        for (const Elf64_Rela& use : table) {
+            const std::string_view name = names + symbols[ELF64_R_SYM(use.r_info)].st_name;
+            const auto* found = std::ranges::find(redirections, name, &Redirection::name);
+            if (found != redirections.end() && use.r_addend == 0) {
+                *object_at<void*>(file->l_addr + use.r_offset) = found->replacement;
+                ++changed;
+            }
         }
     }
     if (!sealed.empty()) {

@@ -6,6 +6,7 @@
 #include "linkspice/core/text.hpp"
 #include "linkspice/sim/event_text.hpp"
 #include "linkspice/sim/host_shortcuts.hpp"
+#include "linkspice/sim/library_file.hpp"
 #include "linkspice/sim/loaded_files.hpp"
 #include "linkspice/sim/stock_devices.hpp"
 #include "linkspice/sim/workers.hpp"
@@ -249,20 +250,6 @@ std::string last_line_of(Library& library, Action action) {
     return last;
 }
 
-void* open_library() {
-    const char* chosen = std::getenv("LINKSPICE_LIBNGSPICE");
-    setenv("OMP_NUM_THREADS", "1", 1);
-    setenv("NGSPICE_MEAS_PRECISION", "12", 0);
-    // Binding every symbol now spares each forked job from doing it again.
-    void* handle = dlopen(chosen != nullptr && *chosen != '\0' ? chosen : "libngspice.so.0", RTLD_NOW);
-    if (handle == nullptr) {
-        throw std::runtime_error(fmt::format("cannot load libngspice: {}; install the package libngspice0, or name the "
-                                             "library in LINKSPICE_LIBNGSPICE",
-                                             dlerror()));
-    }
-    return handle;
-}
-
 } // namespace
 
 Library& Library::start(const std::filesystem::path& folder, unsigned seed) {
@@ -271,7 +258,8 @@ Library& Library::start(const std::filesystem::path& folder, unsigned seed) {
 }
 
 Library::Library(const std::filesystem::path& folder, unsigned seed) {
-    void* const handle = open_library();
+    setenv("NGSPICE_MEAS_PRECISION", "12", 0);
+    void* const handle = open_library_file();
     shorten_host_calls(handle);
     withhold_stock_devices(handle);
     calls = {LIBRARY_FUNCTION(ngSpice_Command), LIBRARY_FUNCTION(ngSpice_Circ), LIBRARY_FUNCTION(ngGet_Vec_Info),

@@ -17,7 +17,8 @@ StockDevices chosen_stock = StockDevices::all;
 
 /// What libngspice is told of the stock file that it opened last. It copies the list before it opens the next.
 struct StockFile {
-    void* handle = nullptr;            ///< This record's own address for a file that was left closed.
+    void* handle = nullptr;
+    bool is_closed = false;            ///< The program's own handle then stands for it.
     std::vector<const char**> devices; ///< A device's description begins with its name.
     int count = 0;
 } stock_file;
@@ -36,14 +37,17 @@ bool is_bridge(const char* const* device) {
 void* open_for_host(const char* path, int flags) {
     static constexpr std::array with_bridges{"/digital.cm", "/xtraevt.cm"};
     static constexpr std::array without{"/spice2poly.cm", "/analog.cm", "/xtradev.cm", "/table.cm", "/tlines.cm"};
-    const auto is_file = [&](const char* ending) { return path != nullptr && std::string_view(path).ends_with(ending); };
+    const auto is_file = [&](const char* ending) {
+        return path != nullptr && std::string_view(path).ends_with(ending);
+    };
     const bool has_bridges = std::ranges::any_of(with_bridges, is_file);
     stock_file = {};
     if (!has_bridges && std::ranges::none_of(without, is_file)) {
         return dlopen(path, flags);
     }
     if (!has_bridges || chosen_stock == StockDevices::none) {
-        return stock_file.handle = &stock_file;
+        stock_file.is_closed = true;
+        return stock_file.handle = dlopen(nullptr, flags);
     }
     void* const handle = dlopen(path, flags);
     const int* const count = handle != nullptr ? result_of_export<int>(handle, "CMdevNum") : nullptr;
@@ -73,17 +77,14 @@ void* look_up_for_host(void* handle, const char* symbol) {
     const std::string_view name = symbol;
     const bool is_stock = handle != nullptr && handle == stock_file.handle;
     // A file that was left closed has as few types of node as devices.
-    const bool is_closed = handle == &stock_file;
+    const bool is_closed = is_stock && stock_file.is_closed;
     if ((is_stock && name == "CMdevNum") || (is_closed && name == "CMudnNum")) {
         return reinterpret_cast<void*>(offered_count);
     }
     if ((is_stock && name == "CMdevs") || (is_closed && name == "CMudns")) {
         return reinterpret_cast<void*>(offered_devices);
     }
-    if (is_closed) {
-        return name == "CMgetCoreItfPtr" ? reinterpret_cast<void*>(unread_place) : nullptr;
-    }
-    return dlsym(handle, symbol);
+    return is_closed && name == "CMgetCoreItfPtr" ? reinterpret_cast<void*>(unread_place) : dlsym(handle, symbol);
 }
 
 } // namespace
@@ -93,7 +94,7 @@ void choose_stock_devices(StockDevices choice) {
 }
 
 void withhold_stock_devices(void* library) {
-    // The handle of a file that was left closed must never reach the true dlsym.
+    // The true dlsym would find nothing in a file that was left closed.
     if (chosen_stock != StockDevices::all && redirect_imports(library, {{"dlsym", look_up_for_host}}) > 0) {
         redirect_imports(library, {{"dlopen", open_for_host}});
     }
