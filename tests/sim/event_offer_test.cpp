@@ -97,6 +97,21 @@ TEST(UsedDevices, AreThoseOfTheSubcircuitsThatAreReachedUnlessAScriptCouldAddOth
     EXPECT_FALSE(words("V1 a 0 1\n.control\ncircbyline .model m ls_vco\n.endc\n").has_value());
 }
 
+TEST(UsedDevices, IncludeNgspicesOwnUnlessEveryCardIsKnownToNeedNone) {
+    const auto needs_stock = [](const std::string& circuit) {
+        const Netlist netlist = parse_netlist("title\n.include ls_pll.lib\n" + circuit, "a.cir");
+        return plugin_words_of(netlist).value_or(std::set<std::string>{"stock"}).contains("stock");
+    };
+    for (const char* circuit : {"Xpll ref fb ctrl clk ls_pll\n", "Xpll ref fb ctrl clk ls_pll_event\n",
+                                "M1 d g 0 0 n\n.model n NMOS(level=1)\nV1 d 0 1\n"}) {
+        EXPECT_FALSE(needs_stock(circuit)) << circuit;
+    }
+    for (const char* circuit : {"E1 a 0 b 0 0 1 2\n", "U1 inv p g a b m io\n", ".model m d_buffer\n", ".model m\n",
+                                ".model m ls_buffer(family=\"own\")\n", ".param family=\"own\"\n"}) {
+        EXPECT_TRUE(needs_stock(circuit)) << circuit;
+    }
+}
+
 TEST(UsedDevices, AConfinedProcessHasNoOthersAndGivesTheSameRun) {
     Simulation simulation{parse_netlist(
         "title\n.include ls_pll.lib\n" + jittered_reference + "Xpll ref fb ctrl clk ls_pll\n.tran 20n 1u\n", "a.cir")};
