@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(linkspice VERSION 0.4.0 DESCRIPTION "PLL and serial-link models and measurements for ngspice" LANGUAGES CXX)
+project(linkspice VERSION 0.4.1 DESCRIPTION "PLL and serial-link models and measurements for ngspice" LANGUAGES CXX)
 
 option(LINKSPICE_TESTS "Build the tests" ON)
 option(LINKSPICE_PYTHON "Build the Python module if Python and pybind11 are found" ON)
