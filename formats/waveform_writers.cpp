@@ -122,6 +122,27 @@ void for_each_merged_row(const Recording& recording, const std::function<void(st
     }
 }
 
+/// With `uic` the event nodes have a level at time 0, and the analog nodes have none before the solver's first point.
+/// The rows then start at that point, unless that would lose a change of an event node.
+double time_of_first_row(const Recording& recording) {
+    constexpr double never = std::numeric_limits<double>::infinity();
+    double first_analog = never;
+    double first_change = never;
+    for (const SignalPointer& signal : recording.signals) {
+        SignalWalk walk(*signal);
+        const double start = walk.next_time();
+        if (signal->info().kind == SignalKind::analog) {
+            first_analog = std::min(first_analog, start);
+        } else if (start < never) {
+            while (walk.next_time() == start) {
+                walk.advance_to(start);
+            }
+            first_change = std::min(first_change, walk.next_time());
+        }
+    }
+    return first_analog < never && first_analog <= first_change ? first_analog : -never;
+}
+
 /// Both formats end a name at white space.
 std::string one_word(std::string name) {
     std::replace_if(
@@ -159,9 +180,12 @@ void write_raw(const Recording& recording, const std::filesystem::path& path) {
     DraftFile file(path);
     std::size_t points = 0;
     file.write(raw_header_text(recording, points));
+    const double start = time_of_first_row(recording);
     for_each_merged_row(recording, [&](std::span<const double> row) {
-        file.write(row.data(), row.size_bytes());
-        ++points;
+        if (row[0] >= start) {
+            file.write(row.data(), row.size_bytes());
+            ++points;
+        }
     });
     file.rewind();
     file.write(raw_header_text(recording, points));

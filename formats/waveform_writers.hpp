@@ -9,7 +9,8 @@
 namespace linkspice::formats {
 
 /// A binary ngspice raw file. Its time axis holds the times of all the signals, so each change of an event node is two
-/// points at its exact time, and the other signals are interpolated there.
+/// points at its exact time, and the other signals are interpolated there. It starts with the analog signals, unless an
+/// event node changes before they do; they are then held at their first values.
 void write_raw(const Recording& recording, const std::filesystem::path& path);
 
 /// A value change dump in steps of a femtosecond. A logic signal is a wire, and any other a real variable.

@@ -270,6 +270,20 @@ TEST(SimulatorFiles, WrittenFilesKeepTheTimesOfEvents) {
     EXPECT_THROW(write_raw(recording, folder.path() / "a.vcd" / "b.raw"), InputError);
 }
 
+TEST(SimulatorFiles, ARawFileStartsWithItsAnalogSignalsUnlessAnEventComesFirst) {
+    const auto times_with_edge_at = [](double edge) {
+        const test::ScratchFolder folder;
+        write_raw({"uic.cir",
+                   {make_signal({"ctrl"}, {2, 4}, {0, 1}),
+                    make_signal({"clk", "", SignalKind::logic}, {0, edge, edge, 4}, {0, 0, 1, 1})}},
+                  folder.path() / "a.raw");
+        return whole_signal(read_waveform_file(folder.path() / "a.raw").runs[0], "clk").time;
+    };
+    EXPECT_EQ(times_with_edge_at(3), (Numbers{2, 3, 3, 4}));
+    EXPECT_EQ(times_with_edge_at(2), (Numbers{2, 2, 4}));
+    EXPECT_EQ(times_with_edge_at(1), (Numbers{0, 1, 1, 2, 4}));
+}
+
 TEST(SimulatorFiles, AnyDamageGivesAnErrorOrOrderedFiniteSamples) {
     const std::vector<std::string> seeds{
         binary_raw,  ascii_raw,    ltspice_raw("real forward fastaccess", ltspice_columns),

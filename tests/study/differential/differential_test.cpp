@@ -72,6 +72,15 @@ TEST_P(AgainstPlainNgspice, AFloatingNodeKeepsItsLastDrivenLevel) {
               std::string::npos);
 }
 
+TEST_P(AgainstPlainNgspice, EventNodesAddNoPointBeforeTheFirstOfARunWithUic) {
+    const ScratchFolder folder;
+    const fs::path netlist = folder.write(
+        "t.cir", "t\nv1 a 0 pulse(0 1 10n 1n 1n 19n 40n)\nr1 a b 1k\nc1 b 0 1p ic=0.2\nain [b] [data] sense\n"
+                 ".model sense adc_bridge(in_low=0.5 in_high=0.5)\n.tran 0.1n 80n uic\n.end\n");
+    const Comparison found = compare_with_plain_ngspice(netlist, GetParam());
+    EXPECT_EQ(found.kind, Kind::same) << found.detail;
+}
+
 TEST_P(AgainstPlainNgspice, TheComparisonSeesOtherEvents) {
     const ScratchFolder folder;
     const fs::path netlist = folder.write(
