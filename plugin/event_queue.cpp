@@ -57,7 +57,8 @@ bool EventQueue::connect_all() {
     return true;
 }
 
-/// False if the names do not fit the ports, or if a node has a second driver, which only the host can resolve.
+/// False if the names do not fit the ports, if a voltage is read, or if a node has a second driver, which only the host
+/// can resolve.
 bool EventQueue::connect(Member& member, std::span<const std::string> nodes, std::map<std::string, Node*>& known) {
     using enum models::PortKind;
     member.alarm.readers = {&member};
@@ -67,6 +68,12 @@ bool EventQueue::connect(Member& member, std::span<const std::string> nodes, std
             return false;
         }
         for (std::size_t i = 0; i < port->width; ++i) {
+            if (port->kind == voltage_out) {
+                if (std::ranges::count(parts_ending_with(' ', offer_->unread), nodes[i]) == 0) {
+                    return false;
+                }
+                continue;
+            }
             Node*& named = known[nodes[i]];
             named = named != nullptr ? named : &nodes_.emplace_back();
             const Link link{&port->pins[i], named};

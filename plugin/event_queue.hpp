@@ -17,7 +17,8 @@ public:
     /// Before the instances of an analysis are made, and when one of them is destroyed.
     void clear();
     void offer(const EventHandover* offer) { offer_ = offer; }
-    /// In an instance's first call. `plain` says that it has only event wires, and that none is inverted.
+    /// In an instance's first call. `plain` says that its events owe nothing to the solver, and that no wire is
+    /// inverted.
     void enter(models::Device& device, const models::DeviceType& type, bool plain);
 
     /// In the first call of a transient: the device's number if the queue takes the circuit over.

@@ -88,8 +88,8 @@ void Instance::set_up(const Call& call, const CallTail& tail, bool host_loses_ev
     }
     std::fill_n(reinterpret_cast<double*>(&progress()), block_size_, 0);
     type_.construct_state(state_of(progress()));
-    event_queue.enter(*device_, type_,
-                      own_block_.empty() && !wiring_.has_analog_pins() && !wiring_.has_inverted_wire());
+    const bool follows_solver = wiring_.has_analog_inputs() || (wiring_.has_analog_pins() && type_.on_step != nullptr);
+    event_queue.enter(*device_, type_, own_block_.empty() && !follows_solver && !wiring_.has_inverted_wire());
 }
 
 Instance::Progress& Instance::progress() {
@@ -171,6 +171,7 @@ void Instance::join_own_queue() {
         const auto* block = reinterpret_cast<const double*>(&progress());
         own_block_.assign(block, block + block_size_);
         log_.reset();
+        events_only = true;
     }
 }
 

@@ -30,6 +30,7 @@ public:
     [[nodiscard]] std::size_t memory_size() const { return event_inputs_.size() + event_outputs_.size(); }
     [[nodiscard]] std::size_t event_output_count() const { return event_outputs_.size(); }
     [[nodiscard]] bool has_analog_pins() const { return !analog_inputs_.empty() || !analog_outputs_.empty(); }
+    [[nodiscard]] bool has_analog_inputs() const { return !analog_inputs_.empty(); }
     [[nodiscard]] bool has_inverted_wire() const;
     [[nodiscard]] bool turns_voltages_into_events() const { return !analog_inputs_.empty() && !event_outputs_.empty(); }
 

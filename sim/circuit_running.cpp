@@ -174,7 +174,8 @@ Recording Circuit::run(Watcher* watcher) {
     Recorder recorder(simulation_.probes, simulation_.also, given.start);
     choose_what_is_kept(given, recorder);
     std::optional<EventOffer> offer;
-    if (measures_.empty() && follow_up_.empty() && may_hand_over_events(netlist) && !library_.event_nodes().empty()) {
+    const bool only_recorder_reads = measures_.empty() && follow_up_.empty() && watcher == nullptr;
+    if (only_recorder_reads && may_hand_over_events(netlist) && !library_.event_nodes().empty()) {
         offer.emplace(library_, recorder);
     }
     messages.collect_warnings(&*deck_);

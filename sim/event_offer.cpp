@@ -7,6 +7,7 @@
 #include "linkspice/sim/workers.hpp"
 
 #include <algorithm>
+#include <map>
 #include <set>
 
 namespace linkspice::sim {
@@ -32,6 +33,23 @@ std::string code_models_apart(const std::vector<std::vector<std::string>>& parts
     return lines;
 }
 
+/// As `EventHandover::unread`, with words among them that are no nodes.
+std::string unread_words(const std::vector<std::vector<std::string>>& parts, const Recorder& recorder) {
+    std::map<std::string_view, int> uses;
+    for (const std::vector<std::string>& words : parts) {
+        for (const std::string& word : words) {
+            ++uses[word];
+        }
+    }
+    std::string unread;
+    for (const auto& [word, count] : uses) {
+        if (count == 1 && !recorder.is_wanted(std::string(word))) {
+            unread.append(word).push_back(' ');
+        }
+    }
+    return unread;
+}
+
 int index_in_recorder(void* recorder, const char* node) {
     return static_cast<const Recorder*>(recorder)->event_index(node);
 }
@@ -46,12 +64,14 @@ void record_handed_event(void* recorder, int index, double time, double value) {
 
 } // namespace
 
-EventOffer::EventOffer(Library& library, Recorder& recorder)
-    : library_(library), instances_(code_models_apart(listed_parts(library))) {
+EventOffer::EventOffer(Library& library, Recorder& recorder) : library_(library) {
+    const std::vector<std::vector<std::string>> parts = listed_parts(library);
+    instances_ = code_models_apart(parts);
     void* const offer = symbol_in_loaded_file("/linkspice.cm", handover::offer);
     void* const run = symbol_in_loaded_file("/linkspice.cm", handover::run);
     if (!instances_.empty() && offer != nullptr && run != nullptr) {
-        handover_ = {instances_.c_str(), &recorder, index_in_recorder, record_handed_event};
+        unread_ = unread_words(parts, recorder);
+        handover_ = {instances_.c_str(), unread_.c_str(), &recorder, index_in_recorder, record_handed_event};
         offer_ = reinterpret_cast<handover::Offer*>(offer);
         offer_(&handover_);
         library.stream.run_events = reinterpret_cast<handover::Run*>(run);

@@ -21,6 +21,7 @@ public:
 private:
     Library& library_;
     std::string instances_;
+    std::string unread_;
     EventHandover handover_{};
     handover::Offer* offer_ = nullptr;
 };

@@ -27,6 +27,7 @@ public:
     Analysis analysis = Analysis::operating_point;
     std::string instance; ///< Tells this instance from every other in the netlist.
     std::uint64_t seed = 1;
+    bool events_only = false; ///< From now on nothing is rolled back, and `on_solve` is not called.
 
 protected:
     ~Host() = default;

@@ -18,11 +18,12 @@ struct EventRun {
     bool passed_through_host = false;
 };
 
-/// The circuit must have a clock on `ref`.
-EventRun run_events_of(const std::string& circuit) {
+/// The circuit must have a clock on `ref`. With no probe everything is recorded.
+EventRun run_events_of(const std::string& circuit, const std::vector<Probe>& probes = {}) {
     const auto job = [&](const std::string& /*request*/) {
         Simulation simulation{parse_netlist("title\n.include ls_pll.lib\n" + circuit, "a.cir")};
-        simulation.also = AlsoRecord::everything;
+        simulation.probes = probes;
+        simulation.also = probes.empty() ? AlsoRecord::everything : AlsoRecord::nothing;
         Circuit loaded(simulation);
         const Value signals = stored_recording(loaded.run());
         // ngspice keeps the newest event of a node, which is of time 0 if it has seen no other.
@@ -74,6 +75,37 @@ TEST(EventOffer, WhatOnlyNgspiceCanDoStaysWithIt) {
          {"Aone ref both buffer\nAtwo ref both buffer\n.model buffer ls_buffer\n",
           "Anot ~ref out buffer\n.model buffer ls_buffer\n", "Rload ref 0 1k\n", "Xpll ref fb ctrl clk ls_pll\n"}) {
         EXPECT_TRUE(run_events_of(jittered_reference + circuit + ".tran 10n 1u\n").passed_through_host) << circuit;
+    }
+}
+
+std::string lane_with(const std::string& beside) {
+    return ".include ls_channel.lib\n.include ls_link.lib\nAref ref source\n.model source ls_pattern(rate=5e9 rj=2p)\n"
+           "Aclock clk clock\n.model clock ls_clock(freq=5e9 delay=0.1n)\n"
+           "Xlane ref clk rx data p n ls_equalized_lane_event loss=14 boost=9 gain=3 v_max=0.4 tap1=30m noise=5m\n"
+           ".tran 20n 1u\n" +
+           beside;
+}
+
+TEST(EventOffer, AChannelWhoseVoltageNothingReadsGivesTheSameEdgesInThePluginsQueue) {
+    const std::vector<Probe> probes{{"rx"}, {"data"}};
+    const EventRun own = run_events_of(lane_with(""), probes);
+    const EventRun host = run_events_of(lane_with(stock_bystander), probes);
+    EXPECT_FALSE(own.passed_through_host);
+    EXPECT_TRUE(host.passed_through_host);
+    for (const char* name : {"rx", "data"}) {
+        EXPECT_GT(own.signals[name][3].items().size(), 2000U) << name;
+        EXPECT_TRUE(own.signals[name] == host.signals[name]) << name;
+    }
+}
+
+TEST(EventOffer, AChannelWhoseVoltageIsReadStaysWithNgspice) {
+    EXPECT_TRUE(run_events_of(lane_with("")).passed_through_host);
+    for (const char* signal : {"p", "V(N)", "v(p,n)"}) {
+        EXPECT_TRUE(run_events_of(lane_with(""), {{signal}}).passed_through_host) << signal;
+    }
+    for (const char* reader : {"Bcopy copy 0 v=2*V(N)\n", "Ecopy copy 0 p n 1\n", ".meas tran top max v(p)\n",
+                               "Aslicer p n again slicer\n.model slicer ls_schmitt\n"}) {
+        EXPECT_TRUE(run_events_of(lane_with(reader), {{"rx"}}).passed_through_host) << reader;
     }
 }
 

@@ -73,7 +73,9 @@ struct EventChannel : Device {
     void on_start(State& state) { on_operating_point(state); }
 
     void on_event(State& state) {
-        if (is_recorded() && level.changed()) {
+        if (host->events_only) {
+            wave.forget_before(now() - delay - edge);
+        } else if (is_recorded() && level.changed()) {
             break_at(now() + wave.step());
         }
         wave.advance(state.mark, now(), level.value(), code.value());

@@ -18,7 +18,8 @@ EqualizerStages::Lag::Lag(double frequency, double step) : omega(2 * std::number
                step * (to_power[3] - to_power[2])};
 }
 
-WavePoint EqualizerStages::Lag::step(double& state, WavePoint& before, const WavePoint& input) const {
+[[gnu::always_inline]] inline WavePoint EqualizerStages::Lag::step(double& state, WavePoint& before,
+                                                                   const WavePoint& input) const {
     state = weights[0] * state + weights[1] * before.value + weights[2] * before.slope + weights[3] * input.value +
             weights[4] * input.slope;
     before = input;
@@ -37,12 +38,12 @@ double EqualizerStages::peaking(double code) const {
     return std::pow(10.0, std::clamp(boost_ + step_ * code, 0.0, 60.0) / 20);
 }
 
-WavePoint EqualizerStages::limited(WavePoint linear) const {
+[[gnu::always_inline]] inline WavePoint EqualizerStages::limited(WavePoint linear) const {
     if (v_max_ == 0) {
         return linear;
     }
     // tanh, which the library takes three times as long for.
-    const double share = 1 - 2 / (1 + std::exp(std::min(2 * linear.value / v_max_, 100.0)));
+    const double share = 1 - 2 / (1 + std::exp(std::min(linear.value * (2 / v_max_), 100.0)));
     return {linear.time, v_max_ * share, linear.slope * (1 - share * share)};
 }
 

@@ -33,12 +33,16 @@ double ModalFilter::dc_gain() const {
 }
 
 WavePoint ModalFilter::step(State& state, const History<WavePoint>& input, double time) const {
+    double value = 0;
+    double slope = 0;
     for (std::size_t i = 0; i < poles_.size(); ++i) {
-        const double real = state.real[i];
-        state.real[i] = real * decays_[i].real() - state.imaginary[i] * decays_[i].imag();
-        state.imaginary[i] = real * decays_[i].imag() + state.imaginary[i] * decays_[i].real();
+        const double real = state.real[i] * decays_[i].real() - state.imaginary[i] * decays_[i].imag();
+        const double imaginary = state.real[i] * decays_[i].imag() + state.imaginary[i] * decays_[i].real();
+        state.real[i] = real;
+        state.imaginary[i] = imaginary;
+        value += real;
+        slope += real * poles_[i].real() - imaginary * poles_[i].imag();
     }
-    WavePoint point{time};
     const std::size_t known = input.size();
     std::size_t first = 0;
     for (std::size_t a = 0; a < arrivals_.size(); ++a) {
@@ -55,18 +59,16 @@ WavePoint ModalFilter::step(State& state, const History<WavePoint>& input, doubl
                                                       : kicks_[i] * std::polar(1.0, poles_[i].imag() * age) * size;
                 state.real[i] += kick.real();
                 state.imaginary[i] += kick.imag();
+                value += kick.real();
+                slope += kick.real() * poles_[i].real() - kick.imag() * poles_[i].imag();
             }
         }
         const WavePoint& line = input[corner];
-        point.value += arrival.gain * (line.value + line.slope * (sent - line.time)) + arrival.slope_gain * line.slope;
-        point.slope += arrival.gain * line.slope;
+        value += arrival.gain * (line.value + line.slope * (sent - line.time)) + arrival.slope_gain * line.slope;
+        slope += arrival.gain * line.slope;
         first = arrival.end;
     }
-    for (std::size_t i = 0; i < poles_.size(); ++i) {
-        point.value += state.real[i];
-        point.slope += state.real[i] * poles_[i].real() - state.imaginary[i] * poles_[i].imag();
-    }
-    return point;
+    return {time, value, slope};
 }
 
 double ModalFilter::unrest(State& state) {
