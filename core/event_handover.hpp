@@ -8,13 +8,13 @@ namespace linkspice {
 struct EventHandover {
     /// A line for each code model of the flattened circuit: its name, nodes and model, with a blank after each.
     const char* instances;
-    /// The nodes that only one pin is on and that are not recorded, with a blank after each. A voltage that a device
-    /// puts on one of them need not be worked out.
-    const char* unread;
     void* recorder;
     /// Below 0 for a node that is not recorded.
     int (*index_of)(void* recorder, const char* node);
     void (*record)(void* recorder, int index, double time, double value);
+    /// The nodes that only one pin is on and that are not recorded, with a blank after each. A voltage that a device
+    /// puts on one of them need not be worked out.
+    const char* unread;
 };
 
 /// The plugin's functions, and the names that it exports them by.

@@ -71,7 +71,7 @@ EventOffer::EventOffer(Library& library, Recorder& recorder) : library_(library)
     void* const run = symbol_in_loaded_file("/linkspice.cm", handover::run);
     if (!instances_.empty() && offer != nullptr && run != nullptr) {
         unread_ = unread_words(parts, recorder);
-        handover_ = {instances_.c_str(), unread_.c_str(), &recorder, index_in_recorder, record_handed_event};
+        handover_ = {instances_.c_str(), &recorder, index_in_recorder, record_handed_event, unread_.c_str()};
         offer_ = reinterpret_cast<handover::Offer*>(offer);
         offer_(&handover_);
         library.stream.run_events = reinterpret_cast<handover::Run*>(run);
