@@ -19,10 +19,13 @@ constexpr const char* draws = "LINKSPICE_DRAWS";
 constexpr const char* devices = "LINKSPICE_DEVICES";
 } // namespace hint
 
+inline bool has_word(const char* words, std::string_view word) {
+    return (" " + std::string(words) + " ").find(" " + std::string(word) + " ") != std::string::npos;
+}
+
 inline bool hint_has(const char* variable, std::string_view word) {
     const char* words = std::getenv(variable);
-    return words != nullptr &&
-           (" " + std::string(words) + " ").find(" " + std::string(word) + " ") != std::string::npos;
+    return words != nullptr && has_word(words, word);
 }
 
 } // namespace linkspice

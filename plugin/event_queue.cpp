@@ -1,5 +1,6 @@
 #include "linkspice/plugin/event_queue.hpp"
 
+#include "linkspice/core/plugin_hints.hpp"
 #include "linkspice/plugin/wiring.hpp"
 
 #include <algorithm>
@@ -69,7 +70,7 @@ bool EventQueue::connect(Member& member, std::span<const std::string> nodes, std
         }
         for (std::size_t i = 0; i < port->width; ++i) {
             if (port->kind == voltage_out) {
-                if (std::ranges::count(parts_ending_with(' ', offer_->unread), nodes[i]) == 0) {
+                if (!has_word(offer_->unread, nodes[i])) {
                     return false;
                 }
                 continue;

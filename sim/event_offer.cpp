@@ -7,7 +7,6 @@
 #include "linkspice/sim/workers.hpp"
 
 #include <algorithm>
-#include <map>
 #include <set>
 
 namespace linkspice::sim {
@@ -35,15 +34,9 @@ std::string code_models_apart(const std::vector<std::vector<std::string>>& parts
 
 /// As `EventHandover::unread`, with words among them that are no nodes.
 std::string unread_words(const std::vector<std::vector<std::string>>& parts, const Recorder& recorder) {
-    std::map<std::string_view, int> uses;
-    for (const std::vector<std::string>& words : parts) {
-        for (const std::string& word : words) {
-            ++uses[word];
-        }
-    }
     std::string unread;
-    for (const auto& [word, count] : uses) {
-        if (count == 1 && !recorder.is_wanted(std::string(word))) {
+    for (const auto& [word, count] : word_uses(parts)) {
+        if (count == 1 && !recorder.is_wanted(word)) {
             unread.append(word).push_back(' ');
         }
     }

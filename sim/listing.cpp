@@ -34,4 +34,14 @@ std::vector<std::vector<std::string>> listed_parts(Library& library) {
     return parts;
 }
 
+std::map<std::string, int> word_uses(const std::vector<std::vector<std::string>>& parts) {
+    std::map<std::string, int> uses;
+    for (const std::vector<std::string>& words : parts) {
+        for (const std::string& word : words) {
+            ++uses[word];
+        }
+    }
+    return uses;
+}
+
 } // namespace linkspice::sim
